@@ -1,0 +1,23 @@
+"""What markovgis raises and warns of. A message names the file, the cause and the remedy."""
+
+import warnings
+
+
+class MarkovGISError(Exception):
+    """A problem that the user can put right. The command line prints it and exits with 2."""
+
+
+class InputError(MarkovGISError, ValueError):
+    """An input or an option cannot be used as given."""
+
+
+class ResultsError(MarkovGISError):
+    """A results folder or an output file cannot be written or opened."""
+
+
+class MarkovGISWarning(UserWarning):
+    """The work goes on, but the user should know how the input was read."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, MarkovGISWarning, stacklevel=3)

@@ -1,0 +1,1 @@
+"""Pest models. Each is a package of its own, and none imports another."""

@@ -1,0 +1,45 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import unavailable
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=30,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real survey, weather and format files."""
+    default = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("MARKOVGIS_TEST_DATA", default))
+    if not (folder / "SOURCES.md").is_file():
+        unavailable(f"no real data in {folder}; set MARKOVGIS_TEST_DATA")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process; check its exit code; give its `.out` and `.err`."""
+    from markovgis.cli import main
+
+    def run(*arguments, code=0):
+        capsys.readouterr()
+        try:
+            actual = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            actual = stop.code
+        printed = capsys.readouterr()
+        assert actual == code, printed.err
+        return printed
+
+    return run
