@@ -1,0 +1,193 @@
+"""Where a map's cells lie on the ground."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from affine import Affine
+from rasterio.crs import CRS
+from rasterio.errors import CRSError
+from rasterio.windows import Window
+
+from markovgis.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+TOLERANCE = 0.01  # in cells: grids closer than this differ by rounding alone
+UNPLACED = Affine(1, 0, 0, 0, -1, 0)  # where QGIS draws a raster that has no georeferencing
+
+
+def parse_crs(crs: Any) -> CRS:
+    try:
+        return CRS.from_user_input(crs)
+    except (CRSError, ValueError) as error:
+        raise InputError(
+            f"{crs!r} is not a coordinate reference system. Give a code such as EPSG:5070, "
+            "a PROJ string or WKT."
+        ) from error
+
+
+def crs_name(crs: CRS | None) -> str:
+    if crs is None:
+        return "no CRS"
+    authority = crs.to_authority(confidence_threshold=90)
+    return ":".join(authority) if authority else crs.to_proj4().replace("=True", "") or "local CRS"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A CRS, a transform from (column, row) to (x, y), and a shape in (rows, columns)."""
+
+    crs: CRS | None
+    transform: Affine
+    shape: tuple[int, int]
+
+    @property
+    def cell_size(self) -> tuple[float, float]:
+        step = self.transform
+        return math.hypot(step.a, step.d), math.hypot(step.b, step.e)
+
+    @property
+    def rotated(self) -> bool:
+        return bool(self.transform.b or self.transform.d)
+
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        rows, columns = self.shape
+        return [self.transform * at for at in ((0, 0), (columns, 0), (columns, rows), (0, rows))]
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        xs, ys = zip(*self.corners, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    @property
+    def whole(self) -> Window:
+        return Window(0, 0, self.shape[1], self.shape[0])
+
+    def part(self, window: Window) -> "Grid":
+        shift = Affine.translation(window.col_off, window.row_off)
+        return Grid(self.crs, self.transform * shift, (window.height, window.width))
+
+    def tiles(self, tile_shape: tuple[int, int]) -> list[Window]:
+        (rows, columns), (height, width) = self.shape, tile_shape
+        return [
+            Window(column, row, min(width, columns - column), min(height, rows - row))
+            for row in range(0, rows, height)
+            for column in range(0, columns, width)
+        ]
+
+    def cell_at(self, x: float, y: float) -> tuple[int, int] | None:
+        """The row and column that hold a point, or None if it is off the grid."""
+        column, row = ~self.transform * (x, y)
+        inside = 0 <= row < self.shape[0] and 0 <= column < self.shape[1]
+        return (int(row), int(column)) if inside else None
+
+    def difference(self, other: "Grid") -> str | None:
+        """Say how this grid differs from `other`, or give None if only by rounding."""
+        if not self._same_crs(other):
+            return f"its CRS is {crs_name(self.crs)}, not {crs_name(other.crs)}"
+        sizes = zip(self.cell_size, other.cell_size, reversed(self.shape), strict=True)
+        if any(abs(ours / theirs - 1) * cells > TOLERANCE for ours, theirs, cells in sizes):
+            return f"its cell size is {_pair(self.cell_size)}, not {_pair(other.cell_size)}"
+        if self.shape != other.shape:
+            return f"its size is {_pair(self.shape[::-1])} cells, not {_pair(other.shape[::-1])}"
+        if other._apart(self.corners[:1]):
+            ours, theirs = (_pair(grid.corners[0], ", ") for grid in (self, other))
+            return f"its origin (top left corner) is at {ours}, not {theirs}"
+        return "its rotation differs" if other._apart(self.corners, 2) else None
+
+    def _apart(self, corners: list[tuple[float, float]], slack: float = 1) -> bool:
+        reach = slack * TOLERANCE * min(self.cell_size)
+        pairs = zip(corners, self.corners, strict=False)
+        return not all(math.dist(one, other) <= reach for one, other in pairs)
+
+    def _same_crs(self, other: "Grid") -> bool:
+        if self.crs is None or other.crs is None:
+            return self.crs is other.crs
+        if self.crs == other.crs:
+            return True
+        # Formats spell one CRS in many ways. What counts is whether the corners stay put.
+        from pyproj import Transformer
+        from pyproj.exceptions import ProjError
+
+        try:
+            move = Transformer.from_crs(self.crs, other.crs, always_xy=True)
+        except ProjError:
+            return False
+        return not self._apart(list(move.itransform(self.corners)))
+
+    def describe(self) -> str:
+        units = self.crs.units_factor[0] if self.crs else "units"
+        units = {"metre": "m", "meter": "m", "degree": "degrees"}.get(units.lower(), units)
+        size = " × ".join(f"{side:.7g}" for side in self.cell_size)
+        return f"{_pair(self.shape[::-1])} cells of {size} {units}, {crs_name(self.crs)}"
+
+    def to_json(self) -> dict[str, Any]:
+        crs = self.crs.to_wkt(version="WKT2_2019") if self.crs else None
+        return {"crs": crs, "transform": list(self.transform[:6]), "shape": list(self.shape)}
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> Self:
+        crs = CRS.from_wkt(saved["crs"]) if saved["crs"] else None
+        rows, columns = saved["shape"]
+        return cls(crs, Affine(*saved["transform"]), (rows, columns))
+
+    def coords(self) -> dict[str, Any]:
+        """xarray coordinates in rioxarray's convention."""
+        import rioxarray  # noqa: F401  (registers .rio)
+        import xarray as xr
+
+        step, (rows, columns) = self.transform, self.shape
+        frame = xr.Dataset()
+        if not self.rotated:
+            frame.coords["y"] = step.f + step.e * (np.arange(rows) + 0.5)
+            frame.coords["x"] = step.c + step.a * (np.arange(columns) + 0.5)
+        if self.crs:
+            frame = frame.rio.write_crs(self.crs)
+            if not self.rotated:
+                frame = frame.rio.write_coordinate_system()
+        frame = frame.rio.write_transform(step)
+        return {str(name): frame[name].variable for name in frame.coords}
+
+    @classmethod
+    def of(cls, array: "xr.DataArray", source: str = "The array") -> Self:
+        """The grid of an array whose last two dimensions are its rows and columns."""
+        import rioxarray  # noqa: F401
+
+        y, x = array.dims[-2:]
+        mapping = array.coords.get(array.rio.grid_mapping)
+        numbers = mapping.attrs.get("GeoTransform") if mapping is not None else None
+        stored = Affine.from_gdal(*map(float, numbers.split())) if numbers else UNPLACED
+        if x in array.coords and y in array.coords and not (stored.b or stored.d):
+            # Slicing leaves the stored transform behind, so the labels have the last word.
+            left, width = _axis(array[x].values, stored.c, stored.a, f"{source}: {x}")
+            top, height = _axis(array[y].values, stored.f, stored.e, f"{source}: {y}")
+            stored = Affine(width, 0, left, 0, height, top)
+        return cls(array.rio.crs or None, stored, (array.shape[-2], array.shape[-1]))
+
+
+def _axis(centres: np.ndarray, edge: float, step: float, name: str) -> tuple[float, float]:
+    """The first edge and the step of evenly spaced labels; the given ones if they fit."""
+    places = np.arange(len(centres)) + 0.5
+    rounding = 2 * float(np.spacing(np.abs(centres).max())) if centres.dtype.kind == "f" else 0
+    centres = centres.astype("float64")
+
+    def fits(edge: float, step: float) -> bool:
+        slack = max(TOLERANCE * abs(step), rounding)
+        return bool(step and np.abs(edge + step * places - centres).max() <= slack)
+
+    if fits(edge, step):
+        return edge, step
+    if len(centres) > 1:
+        step = float(centres[-1] - centres[0]) / (len(centres) - 1)
+    edge = float(centres[0]) - step / 2
+    if not fits(edge, step):
+        raise InputError(f"{name} is not evenly spaced. Resample it to a regular grid first.")
+    return edge, step
+
+
+def _pair(numbers: tuple[float, ...], between: str = " × ") -> str:
+    return between.join(f"{number:.12g}" for number in numbers)

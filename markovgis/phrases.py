@@ -1,0 +1,22 @@
+"""Small pieces of wording that messages, maps and reports share."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+
+def year_spans(years: Iterable[int]) -> str:
+    """Give "1944-1980, 1985" for those years."""
+    steps = groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0])
+    runs = [[year for _, year in run] for _, run in steps]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some_of(items: Iterable[object], most: int = 6) -> str:
+    """List the first few items and count the rest."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

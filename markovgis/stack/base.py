@@ -1,0 +1,97 @@
+"""A series of yearly surveys on one grid, read a window at a time."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from rasterio.windows import Window
+
+from markovgis.grid import Grid
+from markovgis.states import UNKNOWN, missing_years
+from markovgis.tiling import YEARS_PER_READ, Tiling, plan_tiling
+
+
+class Reader:
+    """A source of one or more years. It holds no open file, so it can go to any worker."""
+
+    grid: Grid
+    block_shape: tuple[int, int] = (1, 1)  # the rows and columns that are decoded together
+    interleaved: bool = False  # whether its years are decoded together too
+    cell_bytes: int = 1
+
+    def read(self, bands: Sequence[int], window: Window, out: np.ndarray) -> None:
+        """Fill `out` (band, row, column; uint8) with states."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Survey:
+    """One year's map: a band of a reader."""
+
+    year: int
+    source: str  # the file, as the user would know it
+    reader: Reader
+    band: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """Surveys in order of year, all on `grid`, and an account of how they were read."""
+
+    grid: Grid
+    surveys: Sequence[Survey]
+    rule: str  # what counts as infested, to follow "Infested means ..."
+    options: dict[str, Any] = field(default_factory=dict)  # as used; kept in run.json
+    notes: Sequence[str] = ()  # sentences for the user; printed, and kept in run.json
+    skipped: Sequence[tuple[str, str]] = ()  # (file, reason)
+    inside: Callable[[Window], np.ndarray] | None = None  # False where land is masked out
+
+    @property
+    def years(self) -> list[int]:
+        return [survey.year for survey in self.surveys]
+
+    def tiling(self) -> Tiling:
+        readers = {id(survey.reader): survey.reader for survey in self.surveys}.values()
+        widest = max((reader.block_shape for reader in readers), key=lambda shape: shape[::-1])
+        together = any(reader.interleaved for reader in readers)
+        return plan_tiling(
+            self.grid.shape,
+            widest,
+            len(self.surveys) if together else YEARS_PER_READ,
+            max(reader.cell_bytes for reader in readers) if together else 1,
+        )
+
+    def read(
+        self, window: Window, years: slice = slice(None), out: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The states (year, row, column) in a window, for a slice of `self.years`."""
+        surveys = self.surveys[years]
+        if out is None:
+            out = np.empty((len(surveys), window.height, window.width), "uint8")
+        out = out[: len(surveys)]
+        inside = self.inside(window) if self.inside else None
+        if inside is not None and not inside.any():
+            out[:] = UNKNOWN
+            return out
+        done = 0
+        for _, group in groupby(surveys, lambda survey: id(survey.reader)):
+            bands = [survey.band for survey in group]
+            surveys[done].reader.read(bands, window, out[done : done + len(bands)])
+            done += len(bands)
+        if inside is not None:
+            np.copyto(out, UNKNOWN, where=~inside)
+        return out
+
+    def provenance(self) -> dict[str, Any]:
+        """The entries of run.json that tell where the surveys came from."""
+        return {
+            "years": self.years,
+            "gaps": missing_years(self.years),
+            "inputs": [{"year": survey.year, "source": survey.source} for survey in self.surveys],
+            "skipped": [{"source": source, "reason": reason} for source, reason in self.skipped],
+            "rule": self.rule,
+            "notes": list(self.notes),
+            "options": dict(self.options),
+        }

@@ -1,0 +1,103 @@
+"""Every option that says how surveys are read. Light enough for `--help` to import."""
+
+import math
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from markovgis.errors import InputError
+from markovgis.stack.flags import flag
+from markovgis.stack.survey_options import SurveyOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class StackOptions(SurveyOptions):
+    threshold: float | None = flag("infested where the value is X or more", "X", float)
+    above: float | None = flag("infested where the value is more than X", "X", float)
+    infested_values: Any = flag("infested where the value is one of these", "A,B")
+    nodata: Any = flag(
+        "the value that means not surveyed: a number, 'keep' (the file's own) or 'ignore' (none)",
+        "VALUE",
+    )
+    years: Any = flag("use only these years, such as 1944-1975 or 1944-1960,1970", "RANGE")
+    first_year: int | None = flag("the year of the first map in a numbered series", "YEAR", int)
+    variable: str | None = flag("the variable to read from NetCDF or Zarr", "NAME")
+    crs: Any = flag("the CRS of inputs that do not state one, such as EPSG:5070", "CRS")
+    align: Any = flag(
+        "resample differing grids to one: that of the REFERENCE raster, if given",
+        "REFERENCE",
+        nargs="?",
+        const=True,
+    )
+    mask: Any = flag("a polygon file; land outside it becomes unknown", "FILE")
+    max_cells: float | None = flag("raise the limit on the size of the grid", "N", float)
+
+    def __post_init__(self) -> None:
+        rules = [self.threshold, self.above, self.infested_values]
+        if sum(rule is not None for rule in rules) > 1:
+            raise InputError("Give only one of --threshold, --above and --infested-values.")
+        for name in ("threshold", "above", "max_cells"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _number(value, name))
+        if self.infested_values is not None:
+            object.__setattr__(self, "infested_values", _values(self.infested_values))
+        if self.nodata not in (None, "keep", "ignore"):
+            object.__setattr__(self, "nodata", _number(self.nodata, "nodata"))
+        if self.years is not None:
+            object.__setattr__(self, "years", _years(self.years))
+
+    def to_json(self) -> dict[str, Any]:
+        """The options that were given; `StackOptions(**these)` gives them back."""
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {
+            name: _plain(value)
+            for name, value in given.items()
+            if value is not None and value is not False
+        }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    value = value.item() if hasattr(value, "item") else value
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+def _number(value: Any, name: str) -> float:
+    try:
+        # Through text, so that a float32 0.7 stays 0.7.
+        number = float(str(value))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        words = ", 'keep' or 'ignore'" if name == "nodata" else ""
+        raise InputError(f"--{name.replace('_', '-')} is {value!r}. Give a number{words}.")
+    return number
+
+
+def _values(given: Any) -> tuple[float | str, ...]:
+    """Numbers, or words for a table's text column."""
+    if isinstance(given, str):
+        given = given.split(",")
+    texts = [str(item).strip() for item in (given if isinstance(given, Iterable) else [given])]
+    if not texts or not all(texts):
+        raise InputError("--infested-values has an empty entry. Give values such as 2,3.")
+    numeric = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+    return tuple(float(text) if numeric.fullmatch(text) else text for text in texts)
+
+
+def _years(given: Any) -> list[int]:
+    if isinstance(given, tuple) and len(given) == 2:
+        given = f"{given[0]}-{given[1]}"  # (first, last); two lone years could make no chain
+    text = ",".join(map(str, given)) if isinstance(given, Iterable) else str(given)
+    years: set[int] = set()
+    for part in (given if isinstance(given, str) else text).split(","):
+        span = re.fullmatch(r"\s*(\d{1,4})\s*(?:[-–:]\s*(\d{1,4})\s*)?", part)
+        if not span or int(span[1]) > int(span[2] or span[1]):
+            raise InputError(f"--years is {given!r}. Give years such as 1944-1975 or 1990,1991.")
+        years.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return sorted(years)

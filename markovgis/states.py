@@ -1,0 +1,21 @@
+"""The three values of a cube, and the calendar that links its years."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from markovgis.errors import InputError
+from markovgis.phrases import year_spans
+
+UNINFESTED, INFESTED, UNKNOWN = 0, 1, 255
+
+
+def missing_years(years: Sequence[int]) -> list[int]:
+    return sorted(set(range(min(years), max(years) + 1)) - set(years))
+
+
+def check_consecutive(years: Sequence[int], source: str) -> None:
+    if not any(later - earlier == 1 for earlier, later in pairwise(years)):
+        raise InputError(
+            f"{source}: no two consecutive years (found {year_spans(years) or 'none'}). The chain "
+            "is built from year-to-year changes, so add surveys from consecutive years."
+        )
