@@ -1,0 +1,33 @@
+"""Daily temperatures for the pest models: station tables, and units.
+
+    from markovgis.models.weather import read_station
+
+    weather = read_station("KCLT.csv", units=None, station=None)
+    weather.dates, weather.tmin, weather.tmax    # every calendar day; Celsius; NaN if missing
+    weather.latitude, weather.notes              # None if not given; what was reported
+    weather = weather.interpolated(max_days=3)   # bridge short gaps, with a warning
+
+`read_stations` gives every station of a table. For plain arrays, use `resolve_units`, then
+`to_celsius`. Messages name the flags `--units` and `--station`.
+"""
+
+from markovgis.models.weather.daily import DailyWeather
+from markovgis.models.weather.stations import read_station, read_stations
+from markovgis.models.weather.units import (
+    impossible,
+    resolve_units,
+    to_celsius,
+    to_fahrenheit,
+    units_in_label,
+)
+
+__all__ = [
+    "DailyWeather",
+    "impossible",
+    "read_station",
+    "read_stations",
+    "resolve_units",
+    "to_celsius",
+    "to_fahrenheit",
+    "units_in_label",
+]

@@ -1,0 +1,217 @@
+"""Daily station tables: one row a day, for one station or several."""
+
+import os
+import re
+
+import numpy as np
+import pandas as pd
+
+from markovgis.errors import InputError, warn
+from markovgis.models.weather.daily import DailyWeather, describe_days
+from markovgis.models.weather.units import NAMES, impossible, resolve_units, to_celsius
+from markovgis.tables import Table, TableFormat, read_table
+from markovgis.tables.cells import fold
+from markovgis.tables.table import listed
+
+
+def _temperature_names(end: str, *others: str) -> list[str]:
+    forms = ["t{}", "{} temp", "temp {}", "{} temperature", "temperature {}", "{}imum temperature"]
+    forms += ["actual {} temp", "{}imum temp", "{} air temp", "air temp {}", "{} air temperature"]
+    forms += ["t2m {}", "temperature 2m {}", "tas{}", "{} t", "{}", "{}imum"]
+    names = [*(form.format(end) for form in forms), *others]
+    units = ["", "c", "f", "k", "deg c", "deg f", "celsius", "fahrenheit", "kelvin"]
+    return [f"{name} {unit}".strip() for name in names for unit in units]
+
+
+_TMIN = _temperature_names("min", "tn", "tmmn", "low temp", "low")
+_TMAX = _temperature_names("max", "tx", "tmmx", "high temp", "high")
+_DATE = ["date", "date time", "local date", "obs date", "observation date", "yyyymmdd"]
+_DATE_OR_NOT = ["day", "time", "timestamp"]
+_YEAR, _MONTH, _DAY = ["year", "yr", "yyyy"], ["month", "mo", "mm"], ["day", "dy", "dd"]
+_DAY_OF_YEAR = ["yday", "doy", "day of year", "julian day", "jday", "julian"]
+_STATION = ["station", "station id", "stn", "stid", "station name", "site", "site id"]
+_STATION_OR_NOT = ["id", "name", "location"]
+_LATITUDE, _LONGITUDE = ["latitude", "lat"], ["longitude", "lon", "long", "lng"]
+_EXPECTED = [*_TMIN, *_TMAX, *_DATE, *_YEAR, *_DAY_OF_YEAR]
+
+_WIDEST_USUAL_RANGE = 30  # °C between tmin and tmax on a typical day; deserts reach about 22
+
+
+def read_station(
+    path: str | os.PathLike[str],
+    units: str | None = None,
+    station: str | None = None,
+    format: TableFormat | None = None,
+) -> DailyWeather:
+    """One station's record. If the table holds several, `station` must choose."""
+    table = read_table(path, format, _EXPECTED)
+    groups = _split(table)
+    names = [name for name in groups if name]
+    if station is not None:
+        if not names:
+            raise InputError(f"{table.source} has no station column. Leave --station out.")
+        groups = {name: groups[name] for name in names if _same(name, str(station))}
+        if not groups:
+            raise InputError(f"{table.source} has no station {station!r}. It has {listed(names)}.")
+    if len(groups) > 1:
+        raise InputError(
+            f"{table.source} holds {len(groups)} stations: {listed(names)}. "
+            "Choose one with --station."
+        )
+    return _records(table, groups, units)[0]
+
+
+def read_stations(
+    path: str | os.PathLike[str], units: str | None = None, format: TableFormat | None = None
+) -> list[DailyWeather]:
+    """Every station's record, in the table's order."""
+    table = read_table(path, format, _EXPECTED)
+    return _records(table, _split(table), units)
+
+
+def _same(name: str, wanted: str) -> bool:
+    return fold(name).lstrip("0") == fold(wanted).lstrip("0")  # Excel drops leading zeros
+
+
+def _split(table: Table) -> dict[str | None, np.ndarray]:
+    """The rows of each station."""
+    column = table.find(_STATION) or table.find(_STATION_OR_NOT)
+    names = None if column is None else table.text(column)
+    # An `id` that differs on every row numbers the rows, not the stations.
+    if names is None or not names.any() or len(set(names)) == len(table) > 1:
+        return {None: np.arange(len(table))}
+    table.refuse(names == "", "no station", "Name the station on every row.", column)
+    groups = pd.Series(names).groupby([fold(name) for name in names], sort=False).indices
+    return {names[rows[0]]: rows for rows in groups.values()}
+
+
+def _records(
+    table: Table, groups: dict[str | None, np.ndarray], units: str | None
+) -> list[DailyWeather]:
+    """Dates, decimal marks and units are settled once, on the evidence of the whole table."""
+    columns = [
+        table.require(_TMIN, "the daily minimum temperature"),
+        table.require(_TMAX, "the daily maximum temperature"),
+    ]
+    dates = _dates(table)
+    values = np.stack([table.numbers(column, strict=False) for column in columns])
+    for column, read in zip(columns, values, strict=True):
+        if np.isnan(read).all():
+            table.numbers(column)  # names the first cell that is not a number
+    labels = [*columns, *(table.units.get(column, "") for column in columns)]
+    units = resolve_units(values, table.source, units, labels)
+    records = []
+    for name, rows in groups.items():
+        part = table.select(rows)
+        notes = [f"{table.source}: temperatures are read as {NAMES[units]}."]
+        celsius = _celsius(part, columns, values[:, rows], units, notes)
+        source = table.source if name is None else f"{table.source}, station {name}"
+        calendar, tmin, tmax = _on_calendar(part, source, dates[rows], celsius, notes)
+        latitude, longitude = _place(part, _LATITUDE, 90), _place(part, _LONGITUDE, 360)
+        records.append(
+            DailyWeather(calendar, tmin, tmax, source, name, latitude, longitude, units, (*notes,))
+        )
+    return records
+
+
+def _dates(table: Table) -> np.ndarray:
+    year = table.find(_YEAR)
+    if year is None or table.find(_DATE):
+        return table.dates(table.require([*_DATE, *_DATE_OR_NOT], "the date"))
+    if (month := table.find(_MONTH)) and (day := table.find(_DAY)):
+        months = table.numbers(month)
+        wrong = (months < 1) | (months > 12) | (months % 1 > 0)
+        table.refuse(wrong, "an impossible month", "Number the months from 1 to 12.", month)
+        periods, step = (table.years(year) - 1970) * 12 + months - 1, "datetime64[M]"
+    else:
+        day = table.require(_DAY_OF_YEAR, "the day of the year")
+        periods, step = table.years(year) - 1970, "datetime64[Y]"
+    days = table.numbers(day)
+    known = ~np.isnan(periods + days)
+    starts = np.where(known, periods, 0).astype(int).astype(step)
+    dates = starts + np.where(known, days.clip(-1, 400) - 1, 0).astype("timedelta64[D]")
+    wrong = known & ((dates.astype(step) != starts) | (days % 1 > 0))
+    table.refuse(wrong, "a day that is not in the calendar", "Correct or remove it.", day)
+    return np.where(known, dates, np.datetime64("NaT"))
+
+
+def _report(notes: list[str], message: str, outcome: str) -> None:
+    if message:
+        notes.append(f"{message} {outcome}".strip())
+        warn(notes[-1])
+
+
+def _celsius(
+    table: Table, columns: list[str], values: np.ndarray, units: str, notes: list[str]
+) -> np.ndarray:
+    """Rows of tmin and tmax, with NaN for whatever cannot be true."""
+    for column, read in zip(columns, values, strict=True):
+        wrong = impossible(read, units) | (np.isnan(read) & ~table.missing(column))
+        message = table.describe_rows(wrong, "a value that is no air temperature", column)
+        _report(notes, message, "Such values are treated as missing.")
+        read[wrong] = np.nan
+    celsius = to_celsius(values, units)
+    ranges = celsius[1] - celsius[0]
+    crossed, measured = ranges < 0, ranges[~np.isnan(ranges)]
+    if 2 * crossed.sum() > measured.size:
+        table.refuse(crossed, "tmin above tmax", "Are the two columns swapped?", columns[0])
+    if measured.size and np.median(measured) > _WIDEST_USUAL_RANGE:
+        raise InputError(
+            f"{table.source}: read as {NAMES[units]}, tmax is usually {np.median(measured):.0f} °C "
+            "above tmin, which no climate gives. Both must be in whole degrees of one unit."
+        )
+    message = table.describe_rows(crossed, "tmin above tmax", columns[0])
+    _report(notes, message, "Such days are treated as missing.")
+    celsius[:, crossed] = np.nan
+    return celsius
+
+
+def _on_calendar(
+    table: Table, source: str, dates: np.ndarray, celsius: np.ndarray, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    dated = ~np.isnat(dates)
+    if not dated.any():
+        raise InputError(f"{source} has no dates. Give each row a date such as 2024-01-31.")
+    _report(notes, table.describe_rows(~dated, "no date"), "They are left out.")
+    table, dates, celsius = table.select(dated), dates[dated], celsius[:, dated]
+    calendar = np.arange(dates.min(), dates.max() + 1)
+    index = (dates - calendar[0]).astype(int)
+
+    low, high = np.full((2, len(calendar), 2), np.nan)
+    np.fmin.at(low, index, celsius.T)
+    np.fmax.at(high, index, celsius.T)
+    disputed = (low < high).any(axis=1) | (low[:, 0] > low[:, 1])
+    repeats = pd.Index(index).duplicated()
+    if disputed.sum() > max(1, 0.1 * np.count_nonzero(~repeats)):
+        table.refuse(
+            repeats & disputed[index],
+            "the date of an earlier row, with other temperatures",
+            "Give one row a day; if these are several stations, add a 'station' column.",
+        )
+    message = table.describe_rows(repeats, "the date of an earlier row")
+    _report(notes, message, "Rows that agree count once; a day whose rows disagree is missing.")
+    low[disputed] = np.nan
+
+    missing = np.isnan(low).any(axis=1)
+    if missing.any():
+        message = f"{source}: temperatures are missing on {describe_days(calendar, missing)}."
+        last_of_leap_year = calendar - calendar.astype("datetime64[Y]") == np.timedelta64(365, "D")
+        only_those = last_of_leap_year[missing].all()
+        _report(notes, message, "Daymet omits the last day of a leap year." if only_those else "")
+    return calendar, low[:, 0].copy(), low[:, 1].copy()
+
+
+def _place(table: Table, names: list[str], limit: int) -> float | None:
+    """A latitude or longitude from its column, or from a line such as Daymet's first."""
+    if column := table.find(names):
+        values = table.numbers(column)
+        problem = f"an impossible {names[0]}"
+        table.refuse(np.abs(values) > limit, problem, "Give decimal degrees.", column)
+        values = values[~np.isnan(values)]
+        return float(np.median(values)) if values.size else None  # stations move a little
+    pattern = rf"\b{names[0]}[:=\s]+([-+]?\d+(?:[.,]\d+)?)\s*°?\s*([sw]\b)?(?![\d°'])"
+    if match := re.search(pattern, fold(" ".join(table.preamble)).replace("−", "-")):
+        value = float(match[1].replace(",", "."))
+        if abs(value) <= limit:
+            return -abs(value) if match[2] else value
+    return None
