@@ -65,7 +65,15 @@ def _decode(path: Path, encoding: str | None) -> str:
         f"{path} is not Unicode, so it is read as Western European (cp1252). If {nearby!r} on "
         f"line {line} looks wrong, give --encoding, or save the file as CSV UTF-8."
     )
-    return data.decode("cp1252", "replace")
+    # Rows pasted together from several files may be part UTF-8.
+    return "".join(map(_decode_line, data.splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:

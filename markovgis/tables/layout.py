@@ -100,8 +100,10 @@ def build_table(
 
 
 def _is_units(row: Row) -> bool:
-    texts = [text for text in map(fold, row) if text and text != "-"]
-    return bool(texts) and all(map(_UNIT.fullmatch, texts)) and max(map(len, texts)) > 1
+    texts = [text for text in map(fold, row) if text]
+    # One short word alone could be a record whose other cells are blank.
+    telling = len(texts) > 1 or any(text[0] in "([°" for text in texts)
+    return telling and all(map(_UNIT.fullmatch, texts))
 
 
 def _is_total(row: Row) -> bool:

@@ -48,6 +48,7 @@ def workbook(path, **sheets):
         "Date,2020-01-01\nBy,Forest staff\n" + PLAIN,
         ",Place,Count\n" + PLAIN,
         PLAIN.replace("trees\n", "trees\n,(m),count\n"),
+        PLAIN.replace("trees\n", "trees\n,-,-\n"),
         PLAIN.replace("site,x,trees", " SITE ,X (m),Trees"),
         'site  x  trees\n"Doña Ana"   1.5  10\n Elk -2.25 0\n',
     ],
@@ -63,6 +64,9 @@ def test_every_way_of_saving_gives_the_same_table(tmp_path, content, expect):
 def test_a_code_page_is_never_assumed_silently(tmp_path):
     with pytest.warns(MarkovGISWarning, match="cp1252.*Doña.*line 2.*--encoding"):
         assert read(tmp_path, PLAIN.encode("cp1252")).text("site")[0] == "Doña Ana"
+    with pytest.warns(MarkovGISWarning, match="line 4"):
+        mixed = read(tmp_path, PLAIN.encode() + "Doña Ana,1,1".encode("cp1252"))
+    assert list(mixed.text("site")) == ["Doña Ana", "Elk", "Doña Ana"]
     polish = "site,x\nŁódź,1\n".encode("cp1250")
     assert read(tmp_path, polish, encoding="cp1250").text("site")[0] == "Łódź"
     with pytest.raises(InputError, match="not a known encoding"):
