@@ -141,7 +141,7 @@ def _is_blank(cell: Cell) -> bool:
 
 def _shared(batch: list[Cell]) -> np.ndarray:
     """Equal cells share one object, which saves most of a large table's memory."""
-    codes, distinct = pd.factorize(np.array(batch, object), use_na_sentinel=False)
+    codes, distinct = pd.factorize(np.array(batch, object))
     return distinct[codes]
 
 

@@ -101,6 +101,8 @@ class Table:
         """Finite floats, with NaN where missing."""
         if self.cells[column].dtype != object:
             values = self.cells[column].astype(float)
+        elif (plain := self._plain_numbers(column)) is not None:
+            values = plain
         else:
             point, comma = self._each(column, cells.number_readings, float).reshape(-1, 2).T
             values = self._settle_decimal(column, point, comma)
@@ -183,10 +185,14 @@ class Table:
         if message := self.describe_rows(rows, problem, column):
             warn(f"{message} {outcome}")
 
+    def _distinct(self, column: str) -> tuple[np.ndarray, list[Any]]:
+        codes, distinct = pd.factorize(self.cells[column])
+        return codes, [*distinct.tolist(), np.nan]  # NaN has the code -1
+
     def _each(self, column: str, read: Callable[[Any], Any], dtype: Any) -> np.ndarray:
         """Read each distinct cell once: most columns repeat a few values."""
-        codes, distinct = pd.factorize(self.cells[column], use_na_sentinel=False)
-        return np.array([read(cell) for cell in distinct.tolist()], dtype)[codes]
+        codes, distinct = self._distinct(column)
+        return np.array([read(cell) for cell in distinct], dtype)[codes]
 
     def _refuse_unread(self, column: str, unread: np.ndarray, kind: str, remedy: str) -> None:
         if unread.any():
@@ -194,6 +200,21 @@ class Table:
             self.refuse(
                 unread & ~self.missing(column), f"a value that is not {kind}", remedy, column
             )
+
+    def _plain_numbers(self, column: str) -> np.ndarray | None:
+        """A short cut for long columns, such as coordinates, that show a decimal point early."""
+        texts = self.cells[column]
+        if len(texts) <= _EVIDENCE_ROWS or self.format.decimal == "comma":
+            return None
+        early = np.array([cells.number_readings(cell) for cell in texts[:_EVIDENCE_ROWS]], float)
+        if _decimal_marks(*early.T) != {"point"}:
+            return None
+        try:
+            if "_" in "".join(texts):  # Python reads 1_0 as 10
+                return None
+            return np.where((texts == "") | (texts == "NA"), "nan", texts).astype(float)
+        except (TypeError, ValueError):
+            return None
 
     def _settle_decimal(self, column: str, point: np.ndarray, comma: np.ndarray) -> np.ndarray:
         if self.format.decimal:
@@ -222,8 +243,8 @@ class Table:
         return _decimal_marks(*readings.T)
 
     def _date_readings(self, column: str) -> tuple[np.ndarray, np.ndarray]:
-        codes, distinct = pd.factorize(self.cells[column], use_na_sentinel=False)
-        readings = [cells.date_readings(cell) for cell in distinct.tolist()]
+        codes, distinct = self._distinct(column)
+        readings = [cells.date_readings(cell) for cell in distinct]
         days = np.array([reading[:2] for reading in readings], "datetime64[D]").reshape(-1, 2)
         short = np.array([reading.short_year for reading in readings], bool)
         self.warn_rows(

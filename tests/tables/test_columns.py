@@ -63,6 +63,16 @@ def test_grouped_numbers_read_back(values, marks):
     assert list(column(*texts).numbers("v")) == [round(value, 2) for value in values]
 
 
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [("1.234", 1.234), ("", NAN), ("1_0", NAN), ("inf", NAN), ("1,234.5", 1234.5), (2.0, 2)],
+)
+def test_a_long_column_reads_like_a_short_one(cell, expected):
+    assert_array_equal(
+        column(*["0.5"] * 3000, cell).numbers("v", strict=False)[-2:], [0.5, expected]
+    )
+
+
 def test_flags():
     table = column("TRUE", "yes", "1", "1.0", "False", "N", "0", "NA")
     assert_array_equal(table.flags("v"), [1, 1, 1, 1, 0, 0, 0, NAN])
