@@ -3,7 +3,7 @@
 from markovgis.errors import InputError
 
 MAX_HORIZON = 200
-MAX_YEARS = 1000  # a count must fit the ten bits that chain.counts gives it
+MAX_YEARS = 1000  # a count must fit the ten bits that chain.grouping gives it
 MAX_CELLS = 50_000_000_000  # the contiguous US at 30 m is 17 billion
 
 

@@ -18,7 +18,8 @@ class StackOptions(SurveyOptions):
     above: float | None = flag("infested where the value is more than X", "X", float)
     infested_values: Any = flag("infested where the value is one of these", "A,B")
     nodata: Any = flag(
-        "the value that means not surveyed: a number, 'keep' (the file's own) or 'ignore' (none)",
+        "a value that means not surveyed; or 'ignore' to read a declared nodata of 0 as data; "
+        "or 'keep' to read files just as they declare themselves",
         "VALUE",
     )
     years: Any = flag("use only these years, such as 1944-1975 or 1944-1960,1970", "RANGE")

@@ -1,0 +1,5 @@
+import sys
+
+from markovgis.cli import main
+
+sys.exit(main())

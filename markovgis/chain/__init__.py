@@ -1,0 +1,1 @@
+"""The mathematics of the two-state chain. Nothing here touches a file."""

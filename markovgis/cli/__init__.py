@@ -1,0 +1,77 @@
+"""The `markovgis` command."""
+
+import argparse
+import os
+import pkgutil
+import signal
+import threading
+import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
+from importlib import import_module
+
+from markovgis import __version__, progress
+from markovgis.cli import commands
+from markovgis.cli.console import Console
+from markovgis.errors import MarkovGISError, MarkovGISWarning
+
+MISTAKE, INTERRUPTED = 2, 130
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="markovgis",
+        description="Pest outbreak maps from yearly surveys, and pest models that end in maps.",
+        epilog="New here? Run `markovgis demo`. Each command has its own --help.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"markovgis {__version__}")
+    choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for _, name, _ in pkgutil.iter_modules(commands.__path__):
+        module = import_module(f"{commands.__name__}.{name}")
+        about = (module.__doc__ or "").strip()
+        command = choices.add_parser(
+            name.replace("_", "-"),
+            help=about.splitlines()[0],
+            description=about,
+            allow_abbrev=False,
+        )
+        module.configure(command)
+        command.add_argument(
+            "--progress",
+            choices=("bar", "json", "none"),
+            default="bar",
+            help="json prints one event a line, for programs (default: bar, on a terminal)",
+        )
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    console = Console(arguments.progress)
+    # Tasks supply the parallelism; a pool of BLAS threads would only take time to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        warnings.simplefilter("always", MarkovGISWarning)
+        warnings.showwarning = console.show_warning
+        stack.callback(progress.display.reset, progress.display.set(console.steps))
+        if threading.current_thread() is threading.main_thread():
+            # QGIS's Cancel and job schedulers send this; clean up as for Ctrl-C.
+            usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, usual)
+        try:
+            arguments.run(arguments, console)
+        except MarkovGISError as error:
+            console.fail(str(error))
+            return MISTAKE
+        except MemoryError:
+            console.fail("Out of memory. Set a lower --memory-limit, or use a coarser grid.")
+            return MISTAKE
+        except KeyboardInterrupt:
+            console.fail("Stopped before the end. Any earlier results are unchanged.")
+            return INTERRUPTED
+        except BrokenPipeError:  # as with `markovgis info | head`
+            console.hang_up()
+    return 0

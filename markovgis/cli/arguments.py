@@ -1,0 +1,92 @@
+"""Arguments that several commands share."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import AbstractContextManager
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from markovgis.cli.console import Console
+from markovgis.phrases import counted, some_of, year_spans
+from markovgis.stack.options import StackOptions
+from markovgis.stack.survey_options import SurveyOptions
+from markovgis.states import missing_years
+
+if TYPE_CHECKING:
+    from markovgis.stack.base import Stack
+
+
+def add_inputs(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        metavar="INPUT",
+        help="a folder, file, pattern, zip or URL; YEAR=FILE gives a file its year",
+    )
+    general = parser.add_argument_group("reading the surveys")
+    records = parser.add_argument_group("polygons, points and tables")
+    for_records = {field.name for field in fields(SurveyOptions)}
+    for field in fields(StackOptions):
+        group = records if field.name in for_records else general
+        group.add_argument("--" + field.name.replace("_", "-"), default=None, **field.metadata)
+
+
+def stack_options(arguments: Namespace) -> StackOptions:
+    return StackOptions(
+        **{field.name: getattr(arguments, field.name) for field in fields(StackOptions)}
+    )
+
+
+def open_stack(arguments: Namespace, console: Console | None) -> "Stack":
+    """Open the command's inputs and, given a console, say how they were read."""
+    from markovgis.stack.opening import open_inputs
+
+    stack = open_inputs(arguments.inputs, stack_options(arguments))
+    if console:
+        describe_stack(stack, console)
+    return stack
+
+
+def describe_stack(stack: "Stack", console: Console, rule: bool = True) -> None:
+    gaps = missing_years(stack.years)
+    between = f"no survey in {year_spans(gaps)}" if gaps else "no gaps"
+    console.say(f"{counted(len(stack.years), 'year')}: {year_spans(stack.years)}; {between}.")
+    console.say(f"Grid: {stack.grid.describe()}.")
+    if rule:
+        console.say(f"Infested means {stack.rule}.")
+    for note in stack.notes:
+        console.say(note)
+    for reason in dict.fromkeys(reason for _, reason in stack.skipped):
+        names = [Path(source).name for source, why in stack.skipped if why == reason]
+        console.say(f"Skipped ({reason}): {some_of(names, 3 if reason == 'sidecar' else 30)}")
+
+
+def add_output_folder(parser: ArgumentParser, formats: bool = False) -> None:
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="DIR", help="the results folder"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace an earlier run's results")
+    if formats:
+        parser.add_argument(
+            "--format",
+            choices=("geotiff", "cog", "zarr"),
+            default="geotiff",
+            help="cog adds overviews, for big maps; zarr is written by a cluster's workers",
+        )
+
+
+def add_resources(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("large jobs")
+    group.add_argument(
+        "--workers", type=int, metavar="N", help="threads to use (default: all cores)"
+    )
+    group.add_argument(
+        "--memory-limit", metavar="SIZE", help="memory for each process, such as 4GB"
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this dask cluster")
+
+
+def resources(arguments: Namespace) -> AbstractContextManager[None]:
+    from markovgis import parallel
+
+    return parallel.resources(arguments.scheduler, arguments.workers, arguments.memory_limit)

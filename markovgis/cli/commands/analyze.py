@@ -1,0 +1,58 @@
+"""Make Markov chain maps from yearly surveys."""
+
+from argparse import ArgumentParser, Namespace
+
+from markovgis.cli.arguments import (
+    add_inputs,
+    add_output_folder,
+    add_resources,
+    open_stack,
+    resources,
+)
+from markovgis.cli.console import Console
+from markovgis.phrases import counted
+from markovgis.settings import PRODUCTS, Settings
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_output_folder(parser, formats=True)
+    parser.add_argument(
+        "--products", metavar="A,B", help=f"any of {', '.join(PRODUCTS)} (default: all)"
+    )
+    parser.add_argument(
+        "--horizon",
+        type=int,
+        default=Settings.horizon,
+        metavar="YEARS",
+        help="how far to look ahead (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--confidence",
+        type=float,
+        default=Settings.confidence,
+        metavar="LEVEL",
+        help="of the intervals (default: %(default)s)",
+    )
+    add_inputs(parser)
+    add_resources(parser)
+
+
+def run(arguments: Namespace, console: Console) -> None:
+    settings = Settings.checked(arguments.products, arguments.horizon, arguments.confidence)
+    stack = open_stack(arguments, console)
+
+    from markovgis.analysis import write_analysis
+    from markovgis.layers.markov import markov_layers
+    from markovgis.results.writing import ResultsWriter
+
+    sources = [survey.source for survey in stack.surveys]
+    writer = ResultsWriter(
+        arguments.output,
+        "analyze",
+        overwrite=arguments.overwrite,
+        format=arguments.format,
+        inputs=sources,
+    )
+    with writer as out, resources(arguments):
+        write_analysis(out, stack, settings)
+    console.wrote(arguments.output, counted(len(markov_layers(settings)), "layer"))

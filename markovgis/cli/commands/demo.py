@@ -1,0 +1,48 @@
+"""Analyse the simulated Wyoming sample, to show what markovgis does."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from markovgis.cli.arguments import describe_stack
+from markovgis.cli.console import Console
+from markovgis.phrases import counted
+
+TITLE = "Wyoming grasshoppers (simulated data)"
+PLACE = (270_500, 230_500)  # on the eastern plains, where the sample has outbreaks
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("markovgis-demo"),
+        metavar="DIR",
+        help="the results folder (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace results other than the demo's"
+    )
+
+
+def run(arguments: Namespace, console: Console) -> None:
+    from markovgis.analysis import write_analysis
+    from markovgis.report.site import describe_site, site_text
+    from markovgis.results.reading import Results
+    from markovgis.results.writing import ResultsWriter
+    from markovgis.sample import sample_folder
+    from markovgis.settings import Settings
+    from markovgis.stack.opening import open_inputs
+    from markovgis.stack.options import StackOptions
+
+    console.say(f"{TITLE}: {sample_folder()}")
+    stack = open_inputs(sample_folder(), StackOptions())
+    describe_stack(stack, console)
+    folder = arguments.output
+    again = (folder / "run.json").is_file() and Results(folder).run["title"] == TITLE
+    with ResultsWriter(folder, "analyze", overwrite=arguments.overwrite or again) as out:
+        write_analysis(out, stack, Settings())
+        out.describe(title=TITLE)
+    results = Results(folder)
+    console.say(f"\n{site_text(describe_site(results, *PLACE))}\n")
+    console.wrote(folder, counted(len(results.layers), "layer"))

@@ -1,0 +1,36 @@
+"""Add new surveys to a results folder, without the earlier survey files.
+
+The new files are read with the run's own options, unless others are given here.
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from markovgis.cli.arguments import (
+    add_inputs,
+    add_resources,
+    describe_stack,
+    resources,
+    stack_options,
+)
+from markovgis.cli.console import Console
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("results", type=Path, metavar="RESULTS", help="a folder from analyze")
+    parser.add_argument(
+        "--replace", action="store_true", help="let a new survey correct a year already there"
+    )
+    add_inputs(parser)
+    add_resources(parser)
+
+
+def run(arguments: Namespace, console: Console) -> None:
+    from markovgis.updating import update
+
+    with resources(arguments):
+        stack = update(
+            arguments.results, arguments.inputs, stack_options(arguments), arguments.replace
+        )
+    describe_stack(stack, console)
+    console.wrote(arguments.results, "the updated maps")

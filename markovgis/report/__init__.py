@@ -1,0 +1,1 @@
+"""What people read: sentences, maps, area tables and the report."""

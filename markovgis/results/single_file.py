@@ -1,0 +1,31 @@
+"""Writing one output file, so that it appears whole or not at all."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from markovgis.errors import ResultsError
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Give a path to write to. When the block ends well, that file takes the place of `path`."""
+    path = Path(path).expanduser()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        drafts = Path(tempfile.mkdtemp(prefix=".markovgis-", dir=path.parent))
+        try:
+            yield drafts / path.name
+            if path.is_dir() and (drafts / path.name).is_dir():
+                path.rename(drafts / ".earlier")
+            os.replace(drafts / path.name, path)
+        finally:
+            shutil.rmtree(drafts, ignore_errors=True)
+    except OSError as error:
+        raise ResultsError(
+            f"{path} cannot be written: {error.strerror or error}. Free some space, close programs "
+            "that have it open, or choose another place."
+        ) from error

@@ -1,0 +1,119 @@
+"""Saving a stack's states, in forms that a GIS shows and that can be read back as inputs."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from rasterio.windows import Window
+
+from markovgis import progress
+from markovgis.errors import ResultsError
+from markovgis.layers.layer import Layer
+from markovgis.layers.markov import SURVEY_LEGEND
+from markovgis.results.single_file import replacing
+from markovgis.results.writing import ResultsWriter
+from markovgis.stack.base import Stack
+from markovgis.stack.rasters import GDAL_ERRORS
+from markovgis.states import UNKNOWN
+
+
+def save_stack(stack: Stack, path: Path, overwrite: bool) -> None:
+    sources = [survey.source for survey in stack.surveys]
+    writers = {
+        ".tif": _write_bands,
+        ".tiff": _write_bands,
+        ".nc": _write_cube,
+        ".zarr": _write_cube,
+    }
+    if path.suffix.lower() not in writers:
+        with ResultsWriter(path, "stack", overwrite=overwrite, inputs=sources) as out:
+            _write_years(out, stack)
+        return
+    if any(source.startswith(str(path.absolute())) for source in sources):
+        raise ResultsError(f"{path} is one of the inputs. Choose another name.")
+    if path.is_dir() and not (path / ".zgroup").exists():
+        raise ResultsError(f"{path} is a folder that markovgis did not write. Choose another name.")
+    if path.exists() and not overwrite:
+        raise ResultsError(f"{path} exists. Add --overwrite to replace it, or choose another name.")
+    with replacing(path) as draft:
+        writers[path.suffix.lower()](draft, stack)
+
+
+def _write_years(out: ResultsWriter, stack: Stack) -> None:
+    out.describe(**stack.provenance())
+    years = {f"survey_{year}": year for year in stack.years}
+    layers = [
+        Layer(name, f"Survey of {year}", "class", SURVEY_LEGEND, "surveys", "uint8")
+        for name, year in years.items()
+    ]
+    tiling = stack.tiling()
+    rasters = out.open_rasters(layers, stack.grid, tiling, years=years)
+    rasters.fill(partial(_years_of, stack, tiling.years), "Writing surveys")
+
+
+def _years_of(stack: Stack, at_once: int, window: Window) -> Iterator[tuple[str, np.ndarray]]:
+    for start in range(0, len(stack.years), at_once):
+        some = slice(start, start + at_once)
+        for year, states in zip(stack.years[some], stack.read(window, some), strict=True):
+            yield f"survey_{year}", states
+
+
+def _write_bands(path: Path, stack: Stack) -> None:
+    grid, tiling = stack.grid, stack.tiling()
+    tiles = grid.tiles(tiling.tile)
+    profile = {
+        "driver": "GTiff",
+        "count": len(stack.years),
+        "height": grid.shape[0],
+        "width": grid.shape[1],
+        "dtype": "uint8",
+        "nodata": UNKNOWN,
+        "crs": grid.crs,
+        "transform": grid.transform,
+        "tiled": True,
+        "blockysize": tiling.block[0],
+        "blockxsize": tiling.block[1],
+        "compress": "deflate",
+        "interleave": "band",
+        "photometric": "minisblack",
+        "bigtiff": "if_safer",
+    }
+    try:
+        with (
+            rasterio.open(path, "w", **profile) as raster,
+            progress.steps("Writing", len(tiles)) as advance,
+        ):
+            raster.descriptions = [str(year) for year in stack.years]
+            for window in tiles:
+                for band, (_, states) in enumerate(_years_of(stack, tiling.years, window), 1):
+                    raster.write(states, band, window)
+                advance()
+        # GDAL does not report a disk that fills as the file closes.
+        with rasterio.open(path) as raster:
+            for band in raster.indexes:
+                raster.checksum(band)
+    except GDAL_ERRORS as error:
+        raise OSError(0, str(error)) from error
+
+
+def _write_cube(path: Path, stack: Stack) -> None:
+    from markovgis.stack.cube import as_cube
+
+    if stack.grid.rotated:
+        raise ResultsError(f"{path.name} cannot hold a rotated grid. Save it as .tif.")
+    cube = as_cube(stack)
+    cube.encoding = {"_FillValue": cube.attrs.pop("_FillValue"), "grid_mapping": "spatial_ref"}
+    del cube.attrs["skipped"]
+    chunks = (1, *np.minimum(stack.tiling().block, stack.grid.shape).tolist())
+    if path.suffix.lower() == ".zarr":
+        cube.encoding["chunks"] = chunks
+        cube.to_dataset().to_zarr(path, zarr_format=2)
+        return
+    cube.encoding |= {"zlib": True, "complevel": 1, "chunksizes": chunks}
+    try:
+        # One thread: the NetCDF library may be reading the inputs too, and is not thread-safe.
+        cube.to_netcdf(path, engine="netcdf4", compute=False).compute(scheduler="synchronous")
+    except RuntimeError as error:
+        raise OSError(0, str(error)) from error

@@ -1,0 +1,72 @@
+"""QGIS style files (.qml). One named like its layer's file is applied when that is opened."""
+
+from typing import Literal
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from markovgis.layers.legend import Legend
+
+Geometry = Literal["point", "polygon"]
+ENDLESS = 1e300  # QGIS wants numbers at both ends of a vector's range
+
+
+def raster_style(legend: Legend) -> str:
+    root = _root()
+    renderer = SubElement(SubElement(root, "pipe"), "rasterrenderer", band="1", opacity="1")
+    tops = [f"{top:.17g}" for top in legend.tops.tolist()]
+    if legend.kind == "categories":
+        renderer.set("type", "paletted")
+        entries, tag = SubElement(renderer, "colorPalette"), "paletteEntry"
+    else:
+        finite = [top for top in tops if top != "inf"]
+        renderer.set("type", "singlebandpseudocolor")
+        renderer.set("classificationMin", f"{min(0, float(finite[0])):g}")
+        renderer.set("classificationMax", finite[-1])
+        shader = SubElement(renderer, "rastershader")
+        entries = SubElement(shader, "colorrampshader", colorRampType="DISCRETE", clip="0")
+        tag = "item"
+    for top, each in zip(tops, legend.classes, strict=True):
+        SubElement(entries, tag, value=top, label=each.label, color=each.colour, alpha="255")
+    return _text(root)
+
+
+def vector_style(legend: Legend, field: str, geometry: Geometry) -> str:
+    """Colour features by a numeric field."""
+    root = _root()
+    graduated = legend.kind == "ranges"
+    column = '"' + field.replace('"', '""') + '"'
+    kind = "graduatedSymbol" if graduated else "categorizedSymbol"
+    renderer = SubElement(root, "renderer-v2", type=kind, attr=column)
+    classes = SubElement(renderer, "ranges" if graduated else "categories")
+    symbols = SubElement(renderer, "symbols")
+    lower = -ENDLESS
+    for number, each in enumerate(legend.classes):
+        shared = {"symbol": str(number), "label": each.label, "render": "true"}
+        upper = ENDLESS if each.value is None else each.value
+        if graduated:
+            SubElement(classes, "range", shared, lower=repr(lower), upper=repr(upper))
+        else:
+            SubElement(classes, "category", shared, value=f"{upper:g}")
+        symbols.append(_symbol(str(number), each.colour, geometry))
+        lower = upper
+    return _text(root)
+
+
+def _symbol(name: str, colour: str, geometry: Geometry) -> Element:
+    kind = "marker" if geometry == "point" else "fill"
+    symbol = Element("symbol", name=name, type=kind, alpha="1")
+    layer = SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1"})
+    options = SubElement(layer, "Option", type="Map")
+    rgba = ",".join(map(str, [*bytes.fromhex(colour[1:]), 255]))
+    settings = {"color": rgba, "outline_color": "70,70,70,255", "outline_width": "0.15"}
+    for key, value in {**settings, **({"size": "2.6"} if geometry == "point" else {})}.items():
+        SubElement(options, "Option", name=key, value=value, type="QString")
+    return symbol
+
+
+def _root() -> Element:
+    return Element("qgis", version="3.22.0", styleCategories="Symbology")
+
+
+def _text(root: Element) -> str:
+    indent(root)
+    return f"<!DOCTYPE qgis>\n{tostring(root, encoding='unicode')}\n"

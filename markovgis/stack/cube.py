@@ -1,0 +1,136 @@
+"""A stack as a lazy xarray cube."""
+
+import json
+import uuid
+from collections.abc import Iterable
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+from rasterio.windows import Window
+
+from markovgis.stack.base import Stack
+from markovgis.stack.discovery import Inputs, Location
+from markovgis.stack.opening import open_inputs
+from markovgis.stack.options import StackOptions
+from markovgis.states import UNKNOWN
+
+
+def open_stack(
+    inputs: Inputs,
+    *,
+    threshold: float | None = None,
+    above: float | None = None,
+    infested_values: Iterable[float | str] | None = None,
+    nodata: float | str | None = None,
+    years: Iterable[int] | str | None = None,
+    first_year: int | None = None,
+    variable: str | None = None,
+    crs: Any = None,
+    align: bool | Location = False,
+    mask: Location | None = None,
+    max_cells: float | None = None,
+    **survey_options: Any,
+) -> xr.DataArray:
+    """Open yearly surveys as a lazy cube (year, y, x): 0 uninfested, 1 infested, 255 unknown.
+
+    Parameters
+    ----------
+    inputs
+        A folder, pattern, file, zip or URL; a list of them; or a mapping from year to file.
+    threshold, above, infested_values
+        Infested is a value ≥ `threshold`, > `above`, or among `infested_values`. Give at most
+        one. With none, the values must be 0 and 1.
+    nodata
+        One more value that means not surveyed. "ignore" reads a declared nodata of 0 or 1 as
+        data; "keep" reads the files exactly as they declare themselves.
+    years
+        The years to use, such as ``range(1944, 1976)`` or ``"1944-1975"``.
+    first_year
+        The year of the first map in a numbered series, or of the first band.
+    variable
+        The variable to read from NetCDF or Zarr.
+    crs
+        The CRS of inputs that state none.
+    align
+        Resample differing grids to the commonest one (True) or to that of a reference raster.
+    mask
+        A polygon file. Land outside it becomes unknown.
+    max_cells
+        Raises the limit on the size of the grid.
+    **survey_options
+        For polygons, points and tables: `year_field`, `value_field`, `cell_size` and the rest of
+        the command line's options, with underscores for hyphens.
+
+    Returns
+    -------
+    xarray.DataArray
+        Years without a survey are absent from the `year` axis. ``attrs["skipped"]`` lists the
+        files that were passed over.
+
+    Raises
+    ------
+    InputError
+        If years, grids or values are ambiguous. Small maps are checked whole at once; large ones
+        by a sample now, and cell by cell when computed.
+    """
+    options = StackOptions(
+        threshold=threshold,
+        above=above,
+        infested_values=infested_values,
+        nodata=nodata,
+        years=years,
+        first_year=first_year,
+        variable=variable,
+        crs=crs,
+        align=align,
+        mask=mask,
+        max_cells=max_cells,
+        **survey_options,
+    )
+    return as_cube(open_inputs(inputs, options))
+
+
+def as_cube(stack: Stack) -> xr.DataArray:
+    tiling = stack.tiling()
+    states = da.from_array(
+        _Slicer(stack),
+        chunks=(tiling.years, *tiling.tile),
+        name=f"surveys-{uuid.uuid4().hex}",
+        meta=np.empty((0, 0, 0), "uint8"),
+        fancy=False,
+    )
+    return xr.DataArray(
+        states,
+        dims=("year", "y", "x"),
+        coords={"year": stack.years, **stack.grid.coords()},
+        name="infested",
+        attrs={
+            "long_name": "0 uninfested, 1 infested, 255 unknown",
+            "_FillValue": np.uint8(UNKNOWN),
+            "skipped": [source for source, _ in stack.skipped],
+            "provenance": json.dumps(stack.provenance()),
+        },
+    )
+
+
+class _Slicer:
+    """A stack that dask can index like an array, so that a slice reads only its own window."""
+
+    dtype, ndim = np.dtype("uint8"), 3
+
+    def __init__(self, stack: Stack) -> None:
+        self.stack = stack
+        self.shape = (len(stack.surveys), *stack.grid.shape)
+
+    def __getitem__(self, key: tuple[slice | int, ...]) -> np.ndarray:
+        key = (*key, slice(None), slice(None), slice(None))[:3]
+        wanted = [range(size)[part] for part, size in zip(key, self.shape, strict=True)]
+        spans = [each if isinstance(each, range) else range(each, each + 1) for each in wanted]
+        shape = [len(each) for each in wanted if isinstance(each, range)]
+        if not all(spans):
+            return np.empty(shape, self.dtype)
+        years, rows, columns = (slice(min(span), max(span) + 1) for span in spans)
+        states = self.stack.read(Window.from_slices(rows, columns), years)
+        return states[tuple(slice(None, None, span.step) for span in spans)].reshape(shape)

@@ -1,0 +1,207 @@
+"""From what the user names (folders, patterns, zips, URLs) to a list of files."""
+
+import atexit
+import glob
+import json
+import os
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from markovgis.errors import InputError
+from markovgis.limits import check_years
+
+Location = str | os.PathLike[str]
+Inputs = Location | Iterable[Location] | Mapping[int, Location]
+Kind = Literal["raster", "cube", "records"]
+
+# fmt: off
+KINDS: dict[str, Kind] = {
+    **dict.fromkeys((".tif", ".tiff", ".img", ".lan", ".gis", ".asc", ".grd", ".rst", ".vrt",
+                     ".bil", ".flt", ".sdat", ".jp2"), "raster"),
+    **dict.fromkeys((".nc", ".nc4", ".cdf", ".zarr"), "cube"),
+    **dict.fromkeys((".shp", ".gpkg", ".gdb", ".geojson", ".fgb", ".kml", ".csv", ".tsv",
+                     ".xlsx", ".xlsm", ".xls"), "records"),
+}
+SIDECARS = {".xml", ".aux", ".ovr", ".msk", ".prj", ".tfw", ".wld", ".rdc", ".rrd", ".ige", ".rde",
+            ".hdr", ".clr", ".qml", ".dbf", ".shx", ".cpg", ".sbn", ".sbx", ".qix", ".trl", ".sta"}
+# fmt: on
+REMOTE = re.compile(r"(https?|s3)://", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class File:
+    path: str  # what to open
+    source: str  # what to call it: the same, but for a member of a zip or a signed URL
+    kind: Kind
+    year: int | None = None  # if the user gave one
+
+
+@dataclass
+class Found:
+    files: list[File] = field(default_factory=list)
+    skipped: list[tuple[str, str]] = field(default_factory=list)
+    name: str = ""  # the inputs, for messages
+
+
+def discover(inputs: Inputs) -> Found:
+    entries = _entries(inputs)
+    if not entries:
+        raise InputError("No inputs were given. Name a folder, or the yearly files.")
+    found = Found(name=_unsigned(entries[0][1]) + (" and the rest" if len(entries) > 1 else ""))
+    for year, entry in entries:
+        before = len(found.files)
+        _add_entry(found, entry, named=len(entries) == 1 or year is not None)
+        if year is not None:
+            if len(found.files) != before + 1:
+                raise InputError(f"{entry} is given as the year {year} but is not a single map.")
+            file = found.files.pop()
+            found.files.append(File(file.path, file.source, file.kind, year))
+    found.files = list(dict.fromkeys(found.files))
+    return found
+
+
+def _entries(inputs: Inputs) -> list[tuple[int | None, str]]:
+    if isinstance(inputs, Mapping):
+        return [(int(year), os.fspath(path)) for year, path in inputs.items()]
+    entries: list[tuple[int | None, str]] = []
+    for item in [inputs] if isinstance(inputs, str | os.PathLike) else inputs:
+        text = os.fspath(item)
+        exists = os.path.lexists(text)
+        dated = re.fullmatch(r"(\d{1,4})=(.+)", text, re.DOTALL)
+        span = re.search(r"\{(\d{4})\.\.(\d{4})\}", text)
+        if dated and not exists:
+            entries.append((int(dated[1]), dated[2]))
+        elif span and not exists:
+            years = range(int(span[1]), int(span[2]) + 1)
+            check_years(len(years))
+            entries += [(None, text.replace(span[0], str(year))) for year in years]
+        else:
+            entries.append((None, text))
+    return entries
+
+
+def _unsigned(entry: str) -> str:
+    """A URL's query and password may be secrets, so they stay out of messages and run.json."""
+    return re.sub(r"//[^/]*@", "//", entry.split("?")[0]) if REMOTE.match(entry) else entry
+
+
+def _add_entry(found: Found, entry: str, named: bool) -> None:
+    if REMOTE.match(entry):
+        source = _unsigned(entry)
+        if source.endswith("/") or "*" in source:
+            raise InputError(
+                f"{source}: a remote folder cannot be listed. Name each file, or a range of years "
+                "such as https://HOST/survey_{1990..2020}.tif."
+            )
+        s3 = entry.lower().startswith("s3")
+        found.files.append(
+            File(f"/vsis3/{entry[5:]}" if s3 else f"/vsicurl/{entry}", source, "raster")
+        )
+        return
+    path = Path(entry).expanduser()
+    if entry and path.exists():
+        _add_path(found, Path(os.path.abspath(path)), None, named)
+        return
+    matches = sorted(glob.glob(str(path), recursive=True)) if entry else []
+    if not matches:
+        raise InputError(f"{entry or 'An empty name'}: no such file or folder. Check the path.")
+    for match in matches:
+        _add_path(found, Path(os.path.abspath(match)), None, named=False)
+
+
+def _add_path(found: Found, path: Path, source: str | None, named: bool) -> None:
+    source = source or str(path)
+    suffix = path.suffix.lower()
+    if suffix == ".adf":  # QGIS names an ArcInfo grid by a file inside it
+        path, source = path.parent, os.path.dirname(source)
+    if kind := _kind(path):
+        found.files.append(File(str(path), source, kind))
+    elif path.is_dir():
+        _add_folder(found, path, source)
+    elif suffix == ".zip":
+        _add_folder(found, _unzip(path, source), source)
+    elif suffix in SIDECARS:
+        found.skipped.append((source, "sidecar"))
+    elif named:  # GDAL knows more formats than we list
+        kind = "records" if suffix in (".txt", ".json") else "raster"
+        found.files.append(File(str(path), source, kind))
+    else:
+        found.skipped.append((source, "not a survey format"))
+
+
+def _kind(path: Path) -> Kind | None:
+    suffix = path.suffix.lower()
+    try:
+        if path.is_dir():
+            names = {name.lower() for name in os.listdir(path)}
+            if "hdr.adf" in names:
+                return "raster"
+            if names & {".zgroup", "zarr.json"}:
+                return "cube"
+            return KINDS[suffix] if suffix in (".gdb", ".zarr") else None
+        if suffix == ".txt":  # ArcGIS exports ASCII grids under this name
+            with path.open("rb") as text:
+                return "raster" if text.read(64).lstrip().lower().startswith(b"ncols") else None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check access.") from error
+    return KINDS.get(suffix)
+
+
+def _add_folder(found: Found, folder: Path, source: str) -> None:
+    """Take a folder's maps. Its subfolders and zips count only if it has no series of its own."""
+    results = _files_of_results(folder)
+    before, containers = len(found.files), []
+    for path in sorted(folder.iterdir()):
+        member = os.path.join(source, path.name)
+        if path.name.startswith((".", "~$", "__MACOSX")) or path.name in results:
+            continue
+        if (path / "run.json").is_file():
+            found.skipped.append((member, "a results folder"))
+        elif not _kind(path) and (path.is_dir() or path.suffix.lower() == ".zip"):
+            if not (path.is_symlink() and folder.resolve().is_relative_to(path.resolve())):
+                containers.append((path, member))
+        else:
+            _add_path(found, path, member, named=False)
+    maps = [file for file in found.files[before:] if file.kind != "records"]
+    has_series = sum(bool(re.search(r"\d", Path(file.path).stem)) for file in maps) > 1
+    for path, member in containers:
+        if has_series:
+            found.skipped.append((member, "not searched, as the folder above holds the maps"))
+        else:
+            _add_path(found, path, member, named=False)
+
+
+def _files_of_results(folder: Path) -> set[str]:
+    """What a run wrote into this folder, which must not be mistaken for surveys."""
+    try:
+        run = json.loads((folder / "run.json").read_text("utf-8"))
+        surveys = run["kind"] == "stack"  # saved to be read again
+        return {"run.json", "record", *(() if surveys else run["files"])}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _unzip(path: Path, source: str) -> Path:
+    """Unpack until the program ends: tiles cannot be read efficiently from inside a zip."""
+    folder = Path(tempfile.mkdtemp(prefix="markovgis-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            if size > shutil.disk_usage(folder).free:
+                raise OSError(f"it holds {size / 1e9:.1f} GB, more than the temporary folder can")
+            # Named for the zip, which may be the only place where the year is.
+            archive.extractall(folder / path.stem)
+    except (OSError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(
+            f"{source} cannot be unpacked: {error}. Unzip it yourself, or fetch it again."
+        ) from error
+    (folder / path.stem).mkdir(exist_ok=True)
+    return folder / path.stem

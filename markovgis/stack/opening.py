@@ -1,0 +1,160 @@
+"""From the user's inputs and options to a checked Stack."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+
+from markovgis.errors import InputError, warn
+from markovgis.grid import Grid, crs_name
+from markovgis.limits import check_cells
+from markovgis.phrases import counted, some_of
+from markovgis.stack.align import AlignedReader, covering, overlaps
+from markovgis.stack.base import Reader, Stack, Survey
+from markovgis.stack.discovery import File, Found, Inputs, discover
+from markovgis.stack.options import StackOptions
+from markovgis.stack.rule import Rule
+from markovgis.stack.series import open_gridded, read_series
+from markovgis.stack.survey_options import SurveyOptions
+from markovgis.stack.values import ValueReader
+from markovgis.states import check_consecutive
+
+
+def open_inputs(inputs: Inputs, options: StackOptions) -> Stack:
+    """A stack that is fit for analysis: its values are sampled and its years make a chain."""
+    found = discover(inputs)
+    stack = assemble(found, options)
+    check_consecutive(stack.years, found.name)
+    check_values(stack)
+    return stack
+
+
+def assemble(found: Found, options: StackOptions, grid: Grid | None = None) -> Stack:
+    """Build a stack, reading only the headers of rasters. With `grid`, it must be on that."""
+    records = [file for file in found.files if file.kind == "records"]
+    gridded = [file for file in found.files if file.kind != "records"]
+    about_records = [
+        "--" + field.name.replace("_", "-")
+        for field in fields(SurveyOptions)
+        if getattr(options, field.name) not in (None, False)
+    ]
+    if records and (about_records or not gridded):
+        from markovgis.stack.surveys import open_surveys
+
+        stack = open_surveys([Path(file.path) for file in records], options)
+        unused = [(file.source, "a raster among records") for file in gridded]
+    elif gridded:
+        if about_records:
+            raise InputError(
+                f"{found.name} holds rasters, but {some_of(about_records)} is for polygons, points "
+                "and tables. Leave it out."
+            )
+        stack = _open_gridded(gridded, options, found.name)
+        unused = [(file.source, "a table or vector layer among rasters") for file in records]
+    else:
+        passed_over = some_of(Path(source).name for source, _ in found.skipped) or "nothing"
+        raise InputError(
+            f"{found.name} holds no surveys (found {passed_over}). Give a folder of yearly "
+            "rasters, or a file of polygons, points or rows."
+        )
+    stack = _on_one_grid(stack, options, grid)
+    check_cells(stack.grid.shape, found.name, options.max_cells)
+    if options.mask is not None:
+        from markovgis.stack.mask import open_mask
+
+        note = f"Land outside {options.mask} is read as unknown."
+        inside = open_mask(options.mask, stack.grid)
+        stack = replace(stack, inside=inside, notes=[*stack.notes, note])
+    return replace(
+        stack,
+        options={**options.to_json(), **stack.options},
+        skipped=sorted([*found.skipped, *unused, *stack.skipped]),
+        notes=list(dict.fromkeys(stack.notes)),
+    )
+
+
+def value_readers(stack: Stack) -> dict[ValueReader, list[int]]:
+    """The gridded files behind a stack, each with the bands in use."""
+    bands = defaultdict(list)
+    for survey in stack.surveys:
+        reader = getattr(survey.reader, "original", survey.reader)
+        if isinstance(reader, ValueReader):
+            bands[reader].append(survey.band)
+    return bands
+
+
+def check_values(stack: Stack) -> None:
+    for reader, bands in value_readers(stack).items():
+        reader.check_sample(bands)
+
+
+def _open_gridded(files: Sequence[File], options: StackOptions, name: str) -> Stack:
+    series = read_series(files, options, name)
+    readers = dict.fromkeys(survey.reader for survey in series.surveys)
+    ready = {each: each.configured(options) for each in readers if isinstance(each, ValueReader)}
+    surveys = [replace(survey, reader=ready[survey.reader]) for survey in series.surveys]  # type: ignore[index]
+    if all(reader.grid.crs is None for reader in ready.values()):
+        warn(
+            f"{surveys[0].source} states no CRS, so the maps cannot be placed on the earth or "
+            "measured. Supply it with --crs, such as --crs EPSG:5070."
+        )
+    rule = Rule.of(options).describe()
+    return Stack(surveys[0].reader.grid, surveys, rule, notes=series.notes, skipped=series.skipped)
+
+
+def _on_one_grid(stack: Stack, options: StackOptions, grid: Grid | None) -> Stack:
+    groups: list[list[Survey]] = []  # of surveys that share a grid
+    for survey in stack.surveys:
+        ours = survey.reader.grid
+        same = (group for group in groups if not ours.difference(group[0].reader.grid))
+        if (group := next(same, None)) is None:
+            groups.append([survey])
+        else:
+            group.append(survey)
+    # The commonest grid is the standard, so that the odd file is the one named.
+    standard = max(groups, key=len)[0]
+    target, owner = standard.reader.grid, standard.source
+    fixed = grid is not None or options.align not in (None, False, True)
+    if grid is not None:
+        target, owner = grid, "the earlier surveys"
+    elif fixed:
+        target, owner = _reference(options), str(options.align)
+    odd = [group for group in groups if group[0].reader.grid.difference(target)]
+    if not odd:
+        return replace(stack, grid=target)
+    for first, *_ in odd:
+        _check_alignable(first, target, owner, options)
+    if not fixed:
+        target = covering(target, [group[0].reader.grid for group in groups])
+    moved = [survey for group in odd for survey in group]
+    aligned: dict[int, Reader] = {}
+    for reader in {id(survey.reader): survey.reader for survey in stack.surveys}.values():
+        differs = reader.grid.difference(target)
+        aligned[id(reader)] = AlignedReader(reader, target) if differs else reader
+    note = (
+        f"{counted(len(moved), 'map')} resampled to the grid of {owner}: each cell takes the "
+        "state under its centre, and land outside a year's extent is unknown."
+    )
+    surveys = [replace(survey, reader=aligned[id(survey.reader)]) for survey in stack.surveys]
+    return replace(stack, grid=target, surveys=surveys, notes=[*stack.notes, note])
+
+
+def _check_alignable(survey: Survey, target: Grid, owner: str, options: StackOptions) -> None:
+    grid = survey.reader.grid
+    problem = f"{survey.source} is not on the grid of {owner}: {grid.difference(target)}."
+    if (grid.crs is None) != (target.crs is None):
+        known = crs_name(grid.crs or target.crs)
+        raise InputError(f"{problem} Supply the missing one with --crs; the other is {known}.")
+    if not options.align:
+        raise InputError(f"{problem} Add --align to resample the maps to one grid.")
+    if not overlaps(grid, target):
+        raise InputError(f"{problem} They do not overlap at all, so check the CRS of both.")
+
+
+def _reference(options: StackOptions) -> Grid:
+    files = discover(options.align).files
+    if len(files) != 1 or files[0].kind == "records":
+        raise InputError(f"{options.align} is not a single raster. Give --align one, or none.")
+    plain = StackOptions(nodata="keep", first_year=1, variable=options.variable)
+    reader = open_gridded(files[0], plain)
+    return reader.configured(replace(plain, crs=None if reader.grid.crs else options.crs)).grid
