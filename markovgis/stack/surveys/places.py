@@ -1,0 +1,232 @@
+"""Where records lie: a layer's shapes, a table's coordinates, or the boundaries that it names."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from markovgis.errors import InputError, warn
+from markovgis.grid import parse_crs
+from markovgis.stack.options import StackOptions
+from markovgis.stack.surveys.findings import match_key
+from markovgis.tables import Table
+from markovgis.tables.table import listed
+
+LONGITUDES = ["longitude", "lon", "long", "lng", "decimal longitude", "longitude dd", "long dd"]
+LATITUDES = ["latitude", "lat", "decimal latitude", "latitude dd", "lat dd"]
+X_NAMES = [*LONGITUDES, "x", "easting", "utm x", "utm e", "utm easting", "point x", "x coord"]
+Y_NAMES = [*LATITUDES, "y", "northing", "utm y", "utm n", "utm northing", "point y", "y coord"]
+KEY_NAMES = ["fips", "county fips", "fips code", "geoid", "id", "code", "county", "name"]
+
+WGS84 = CRS.from_epsg(4326)
+_LONGEST_EDGE = 0.05  # degrees; a longer straight edge bends visibly when it is projected
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Numbered places, taken apart into single points and single lines or polygons."""
+
+    source: str
+    crs: CRS | None
+    count: int
+    points: np.ndarray  # (n, 2)
+    point_places: np.ndarray  # the place that each point belongs to
+    shapes: np.ndarray = field(default_factory=lambda: np.empty(0, object))
+    shape_places: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    regions: bool = False  # the parts of a place are one region's islands, not separate finds
+
+    def only(self, wanted: np.ndarray) -> Self:
+        """Without the parts of other places than the `wanted` numbers."""
+        keep = np.zeros(self.count, bool)
+        keep[wanted] = True
+        points, shapes = keep[self.point_places], keep[self.shape_places]
+        return replace(
+            self,
+            points=self.points[points],
+            point_places=self.point_places[points],
+            shapes=self.shapes[shapes],
+            shape_places=self.shape_places[shapes],
+        )
+
+    def corners(self) -> np.ndarray:
+        """The points, and two opposite corners of each shape's bounds."""
+        return np.concatenate([self.points, shapely.bounds(self.shapes).reshape(-1, 2)])
+
+    def to_crs(self, crs: CRS | None) -> Self:
+        if crs is None or self.crs is None or self.crs == crs:
+            return self
+        shapes = self.shapes
+        if self.crs.is_geographic:
+            shapes = shapely.segmentize(shapes, _LONGEST_EDGE)
+        try:
+            transformer = Transformer.from_crs(self.crs, crs, always_xy=True)
+
+            def move(xy: np.ndarray) -> np.ndarray:
+                return np.column_stack(transformer.transform(xy[:, 0], xy[:, 1], errcheck=True))
+
+            points, shapes = move(self.points), shapely.transform(shapes, move)
+        except ProjError as error:
+            raise InputError(
+                f"{self.source} cannot be projected from {self.crs.name} to {crs.name} ({error}). "
+                "Check its CRS and --grid-crs."
+            ) from None
+        return replace(self, crs=crs, points=points, shapes=shapes)
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    places: Places
+    rows: np.ndarray  # each row's place, or -1 if it has none
+    fields: dict[str, str] = field(default_factory=dict)  # option name: the column that was used
+
+
+def as_crs(given: Any) -> CRS | None:
+    return None if given is None else CRS.from_user_input(parse_crs(given))
+
+
+def locate(table: Table, boundaries: Table | None, options: StackOptions) -> Located:
+    if boundaries is not None:
+        return _by_boundary(table, boundaries, options)
+    if table.geometry is None or options.x_field or options.y_field:
+        return _by_coordinates(table, options)
+    places = places_of_layer(table, options)
+    rows = np.full(len(table), -1)
+    for owners in (places.point_places, places.shape_places):
+        rows[owners] = owners
+    table.warn_rows(rows < 0, "no shape", "They are left out.")
+    return Located(places, rows)
+
+
+def places_of_layer(table: Table, options: StackOptions) -> Places:
+    if table.geometry is None:
+        raise InputError(f"{table.source} has no shapes. Give a shapefile, GeoPackage or GeoJSON.")
+    parts, owners = table.geometry.to_numpy(), np.arange(len(table))
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, index = shapely.get_parts(parts, return_index=True)
+        owners = owners[index]
+    dimensions = np.where(shapely.is_empty(parts), -1, shapely.get_dimensions(parts))
+    point, shape = dimensions == 0, dimensions > 0
+    crs = table.geometry.crs
+    if crs is not None and (crs.is_engineering or crs.name.startswith("Undefined")):
+        crs = None
+    points = shapely.get_coordinates(parts[point])
+    places = Places(
+        table.source, crs, len(table), points, owners[point], parts[shape], owners[shape]
+    )
+    off_globe = not _on_globe(*places.corners().T).all()
+    # GeoJSON claims to be in degrees whatever it holds.
+    if crs is None or (crs.is_geographic and off_globe):
+        crs = as_crs(options.crs) or crs
+        if crs is not None and crs.is_projected and len(table) and not off_globe:
+            raise _degrees_as_metres(table, crs)
+    if crs is None and len(table) and not off_globe:
+        crs = _assume_degrees(table)
+    if crs is not None and crs.is_geographic and off_globe:
+        raise InputError(
+            f"{table.source} is said to be in degrees, but its coordinates are too large. "
+            "Give its true CRS with --crs."
+        )
+    return replace(places, crs=crs)
+
+
+def _on_globe(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return (x >= -180.001) & (x <= 360) & (np.abs(y) <= 90.001)
+
+
+def _assume_degrees(table: Table) -> CRS:
+    warn(
+        f"{table.source} states no CRS. Its coordinates look like longitude and latitude, and are "
+        "read as WGS 84. Give --crs EPSG:4326 to confirm that, or --crs with the true one."
+    )
+    return WGS84
+
+
+def _degrees_as_metres(table: Table, crs: CRS) -> InputError:
+    return InputError(
+        f"{table.source} holds longitude and latitude, but --crs is {crs.name}. --crs is the "
+        "CRS of the input: leave it out, and give the CRS of the maps with --grid-crs."
+    )
+
+
+def _by_coordinates(table: Table, options: StackOptions) -> Located:
+    crs = as_crs(options.crs)
+    names = [X_NAMES, Y_NAMES]
+    if crs is not None and not crs.is_geographic:  # of two pairs, take the one that --crs is for
+        names = [X_NAMES[len(LONGITUDES) :] + LONGITUDES, Y_NAMES[len(LATITUDES) :] + LATITUDES]
+    x_name, y_name = table.find(names[0], options.x_field), table.find(names[1], options.y_field)
+    if x_name is None or y_name is None:
+        raise InputError(
+            f"{table.source} has no columns of coordinates. Its columns are {listed(table.columns)}"
+            ". Choose them with --x-field and --y-field, or join its rows to --boundaries."
+        )
+    x, y = table.numbers(x_name, strict=False), table.numbers(y_name, strict=False)
+    usable = np.ones(len(table), bool)
+    for name, values in ((x_name, x), (y_name, y)):
+        lacking = usable & np.isnan(values)
+        if lacking.all():
+            table.refuse(lacking, "no usable coordinates", "Write them as plain numbers.", name)
+        table.warn_rows(lacking, "no usable coordinates", "They are left out.", name)
+        usable &= ~lacking
+
+    on_globe = _on_globe(x, y)
+    mostly = 2 * on_globe.sum() > usable.sum()
+    named_degrees = x_name == table.find(LONGITUDES) and y_name == table.find(LATITUDES)
+    if crs is None and (named_degrees or mostly):
+        crs = WGS84 if named_degrees else _assume_degrees(table)
+    if crs is not None and crs.is_geographic:
+        wrong, problem = usable & ~on_globe, "an impossible longitude or latitude"
+        if not mostly:
+            remedy = "Are --x-field and --y-field swapped? If they are not degrees, give --crs."
+            table.refuse(wrong, problem, remedy, y_name)
+        table.warn_rows(wrong, problem, "They are left out.")
+        usable &= ~wrong
+    elif crs is not None and crs.is_projected and mostly:
+        raise _degrees_as_metres(table, crs)
+    # Devices write 0, 0 when they have no fix; only a local plot really has a record there.
+    if crs is not None and (unset := (x == 0) & (y == 0)).any():
+        reach = np.hypot(x, y)[usable & ~unset]
+        if reach.size and reach.min() > (1 if crs.is_geographic else 100_000):
+            table.warn_rows(unset, "the coordinates 0, 0", "They are left out.")
+            usable &= ~unset
+    rows = np.flatnonzero(usable)
+    places = Places(table.source, crs, len(table), np.column_stack([x, y])[rows], rows)
+    fields = {"x_field": x_name, "y_field": y_name}
+    return Located(places, np.where(usable, np.arange(len(table)), -1), fields)
+
+
+def _by_boundary(table: Table, boundaries: Table, options: StackOptions) -> Located:
+    places = replace(places_of_layer(boundaries, options), regions=True)
+    column = table.require(KEY_NAMES, "the boundary's code", options.join_field, "--join-field")
+    codes, distinct = pd.factorize(table.text(column))
+    keys = pd.Index([match_key(text) or None for text in distinct])
+
+    def keys_of(name: str) -> pd.Index:
+        return pd.Index([match_key(text) for text in boundaries.text(name)])
+
+    if options.boundary_field:
+        candidates = [boundaries.find([], options.boundary_field)]
+    else:
+        candidates = [boundaries.find([name]) for name in [column, *KEY_NAMES]]
+    matched = {name: keys.isin(keys_of(name)).sum() for name in candidates if name}
+    if not any(matched.values()):
+        raise InputError(
+            f"{table.source}: nothing in {column!r}, such as {listed(distinct[:3])}, is found in "
+            f"{boundaries.source}, whose columns are {listed(boundaries.columns)}. Choose the "
+            "matching columns with --join-field and --boundary-field."
+        )
+    theirs = max(matched, key=matched.__getitem__)
+    known = keys_of(theirs)
+    boundaries.refuse(
+        known.duplicated() & known.isin(keys),
+        "the same name or code as an earlier one",
+        "Join on a code that is unique, such as FIPS, with --join-field and --boundary-field.",
+        theirs,
+    )
+    number = {key: index for index, key in enumerate(known)}
+    rows = np.array([number.get(key, -1) for key in keys], int)[codes]
+    table.warn_rows(rows < 0, f"no match in {boundaries.source}", "They are left out.", column)
+    return Located(places, rows, {"join_field": column, "boundary_field": theirs})
