@@ -44,9 +44,12 @@ class Legend:
         return cls(saved["kind"], tuple(classes))
 
 
-def colours(scheme: str, count: int) -> list[str]:
-    """Evenly spaced colours of a cmap scheme, such as "colorbrewer:YlOrRd"."""
-    return [colour.hex.lower() for colour in Colormap(scheme).iter_colors(count)]
+def colours(scheme: str, count: int, span: tuple[float, float] = (0, 1)) -> list[str]:
+    """Evenly spaced colours of a cmap scheme, such as "colorbrewer:YlOrRd", or of a part of it."""
+    stops = np.asarray(Colormap(scheme).color_stops)  # rows of place, red, green, blue, alpha
+    places = np.linspace(*span, count)
+    channels = [np.interp(places, stops[:, 0], stops[:, channel]) for channel in (1, 2, 3)]
+    return ["#" + bytes(rgb).hex() for rgb in np.rint(255 * np.array(channels).T).astype("uint8")]
 
 
 def categories(classes: Iterable[tuple[int, str, str]]) -> Legend:

@@ -1,11 +1,11 @@
 """The layers of a Markov analysis. Colours are ColorBrewer's colour-blind safe schemes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from functools import cache
 
 from markovgis.layers.layer import Layer
-from markovgis.layers.legend import Legend, categories, percent_ranges, ranges
+from markovgis.layers.legend import Legend, categories, colours, percent_ranges, ranges
 from markovgis.settings import Settings
 
 PAIRS = ((0, 0), (0, 1), (1, 0), (1, 1))
@@ -26,7 +26,7 @@ class Status(IntEnum):
     NEVER_RETURNED = 8
 
 
-NO_INFESTATION = ("No documented infestation", "#dcdcdc")
+NO_INFESTATION = ("No documented infestation", "#e4e4e4")
 _TOO_FEW = ("Too few years to tell", "#969696")
 _ENDLESS = ("Infestation never seen to end", "#2d004b")
 
@@ -73,18 +73,29 @@ BACKDROP = Layer(
     dtype="uint8",
 )
 
-SURVEY_LEGEND = categories([(0, "Uninfested", "#dcdcdc"), (1, "Infested", "#bd0026")])
+SURVEY_LEGEND = categories([(0, "Uninfested", NO_INFESTATION[1]), (1, "Infested", "#bd0026")])
 
 
 def markov_layers(settings: Settings) -> list[Layer]:
     return [layer for layer in _all_layers(settings) if layer.product in settings.products]
 
 
+def _ramp(scheme: str, breaks: Sequence[float]) -> list[str]:
+    """The palest colour, then even steps that skip the lightness of "No documented infestation",
+    so that a greyscale print keeps them apart."""
+    darkest = 0.8 if scheme == SCHEMES[0] else 1  # most land is in the top class of the cool maps
+    return [colours(scheme, 2)[0], *colours(scheme, len(breaks), (0.32, darkest))]
+
+
+def _classes(breaks: Sequence[float], scheme: str, labels: Sequence[str] | None = None) -> Legend:
+    return ranges(breaks, _ramp(scheme, breaks), labels=labels)
+
+
 @cache
 def chance_legend(state: int) -> Legend:
     """Classes for the chance of being in a state. They are finest where most land lies."""
     breaks = (0, 0.1, 0.2, 0.4, 0.6, 0.8) if state else (0.2, 0.4, 0.6, 0.8, 0.9)
-    return percent_ranges(breaks, SCHEMES[state])
+    return percent_ranges(breaks, _ramp(SCHEMES[state], breaks))
 
 
 def _all_layers(settings: Settings) -> Iterator[Layer]:
@@ -110,31 +121,28 @@ def _all_layers(settings: Settings) -> Iterator[Layer]:
 
 def _tallies() -> Iterator[Layer]:
     breaks = (0, 1, 3, 5, 10, 20)
-    labels = ("0", "1", "2–3", "4–5", "6–10", "11–20", "Over 20")
-    often = ranges(breaks, SCHEMES[1], labels=(NO_INFESTATION[0], *labels[1:]))
-    fills = [NO_INFESTATION[1], *(each.colour for each in often.classes[1:])]
-    often = ranges(breaks, fills, labels=[each.label for each in often.classes])
+    times = ("1", "2–3", "4–5", "6–10", "11–20", "Over 20")
+    fills = [NO_INFESTATION[1], *_ramp(SCHEMES[1], breaks)[1:]]
+    often = ranges(breaks, fills, labels=(NO_INFESTATION[0], *times))
     yield Layer("years_infested", "Years infested", "years", often, "frequency", "uint16")
     labels = ("1–5", "6–10", "11–20", "21–30", "31–40", "Over 40")
     long = ranges((5, 10, 20, 30, 40), NEUTRAL, labels=labels)
     yield Layer("years_observed", "Years surveyed", "years", long, "frequency", "uint16")
     for i, j in PAIRS:
         title = f"Times an {STATES[i]} year was followed by an {STATES[j]} one"
-        legend = ranges(
-            breaks, SCHEMES[j], labels=("0", "1", "2–3", "4–5", "6–10", "11–20", "Over 20")
-        )
+        legend = _classes(breaks, SCHEMES[j], ("0", *times))
         yield Layer(f"n{i}{j}", title, "pairs of years", legend, "counts", "uint16")
 
 
 def _durations(level: str) -> Iterator[Layer]:
     for state, breaks in enumerate([(2, 5, 10, 20, 30), (0, 0.5, 1, 2, 3, 5)]):
         name, title = f"duration{state}", f"Further years {STATES[state]}, if {STATES[state]} now"
-        legend = ranges(breaks, SCHEMES[state])
-        spread = ranges([top * (top + 1) for top in breaks], NEUTRAL)
+        legend = _classes(breaks, SCHEMES[state])
+        spread = _classes([top * (top + 1) for top in breaks], NEUTRAL)
         yield Layer(name, title, "years", legend, "duration")
         yield Layer(f"{name}_var", f"{title}: variance", "years²", spread, "duration")
         thesis = f"{title}: the thesis's {level} half-width (too narrow; for comparison only)"
-        yield Layer(f"{name}_ci", thesis, "years", ranges(breaks, NEUTRAL), "duration")
+        yield Layer(f"{name}_ci", thesis, "years", _classes(breaks, NEUTRAL), "duration")
         yield Layer(f"{name}_low", f"{title}: lower {level} bound", "years", legend, "duration")
         yield Layer(f"{name}_high", f"{title}: upper {level} bound", "years", legend, "duration")
 
@@ -143,13 +151,13 @@ def _occupation(horizon: int) -> Iterator[Layer]:
     period = f"the next {horizon} years" if horizon > 1 else "the next year"
     for i, j in PAIRS:
         shares = [each.value for each in chance_legend(j).classes if each.value is not None]
-        legend = ranges([round(share * horizon, 6) for share in shares], SCHEMES[j])
+        legend = _classes([round(share * horizon, 6) for share in shares], SCHEMES[j])
         title = f"Years {STATES[j]} in {period}, if {STATES[i]} now"
         yield Layer(f"years{i}{j}", title, "years", legend, "occupation")
     for i, j in PAIRS:
         title = f"Share of {period} {STATES[j]}, if {STATES[i]} now"
         yield Layer(f"share{i}{j}", title, "share", chance_legend(j), "occupation")
-    labels = ("None", "Up to 0.25", "0.25–0.5", "0.5–1", "1–2", "Over 2")
-    saved = ranges((0, 0.25, 0.5, 1, 2), "colorbrewer:YlGn", labels=labels)
+    labels = ("None, or a loss", "Up to 0.25", "0.25–0.5", "0.5–1", "1–2", "Over 2")
+    saved = _classes((0, 0.25, 0.5, 1, 2), "colorbrewer:YlGn", labels=labels)
     title = f"Infested years avoided in {period} by clearing the land now"
     yield Layer("years_saved", title, "years", saved, "occupation")
