@@ -1,0 +1,124 @@
+"""The five actions of Zimmerman's ArcView extension, and all of them at once."""
+
+from ..inputs import RESOURCES, Boolean, Choice, Input, Integer, Number
+from ..outputs import Results
+from ..surveys import Surveys
+from ..tool import Tool
+
+HORIZON = Integer("HORIZON", "Years to look ahead", default=5, minimum=1, maximum=200)
+CONFIDENCE = Number(
+    "CONFIDENCE",
+    "Confidence level",
+    default=0.95,
+    minimum=0.5,
+    maximum=0.999,
+    decimals=3,
+    advanced=True,
+    help="Of the lower and upper bounds.",
+)
+OVERVIEWS = Boolean(
+    "OVERVIEWS",
+    "Add overviews",
+    flag="--format=cog",
+    advanced=True,
+    help="Very large maps then pan and zoom smoothly.",
+)
+PRODUCTS = Choice(
+    "PRODUCTS",
+    "Only these maps",
+    {
+        "frequency": "Outbreak frequency",
+        "counts": "Transitions counted",
+        "transitions": "One year transition probabilities",
+        "intervals": "Bounds of the probabilities",
+        "duration": "Expected number of years",
+        "future": "Probabilities in future years",
+        "occupation": "Percent of years in each state",
+        "summary": "Summary",
+    },
+    multiple=True,
+    optional=True,
+    advanced=True,
+)
+ABOUT_SURVEYS = (
+    "Give the yearly surveys as a folder, as layers or as one file. Years are read from the names. "
+    "Values must be 1 (infested) and 0 (uninfested), unless you say what counts as infested. A "
+    "year with no survey is a gap, and is never taken as uninfested."
+)
+
+
+def _maps(
+    order: int, name: str, title: str, about: str, products: str, show: str, *inputs: Input
+) -> Tool:
+    return Tool(
+        name=name,
+        title=title,
+        help=f"{about}\n\n{ABOUT_SURVEYS}",
+        command=["analyze", f"--products={products}"] if products else ["analyze"],
+        inputs=[Surveys(), *inputs, OVERVIEWS, *RESOURCES],
+        output=Results(show),
+        order=order,
+    )
+
+
+FREQUENCY = _maps(
+    1,
+    "frequency",
+    "Outbreak Frequency",
+    "Where have outbreaks been? Maps how many years each place was infested, and how many years "
+    "it was surveyed.",
+    "frequency",
+    "years_infested",
+)
+TRANSITIONS = _maps(
+    2,
+    "transitions",
+    "One Year Transition Probabilities",
+    "If a place is infested this year, will it be next year? Maps the chance of staying in, or "
+    "leaving, each state, with lower and upper bounds.",
+    "transitions,intervals",
+    "p11",
+    CONFIDENCE,
+)
+DURATION = _maps(
+    3,
+    "duration",
+    "Expected Number of Years",
+    "How long will an infestation last? Maps the further years that infested land stays "
+    "infested, and that clear land stays clear.",
+    "duration",
+    "duration1",
+    CONFIDENCE,
+)
+FUTURE = _maps(
+    4,
+    "future",
+    "Probabilities in Future Years",
+    "What about the years after next? Maps the chance of each state two, three and more years "
+    "from now.",
+    "future",
+    "p11_2y",
+    HORIZON,
+)
+OCCUPATION = _maps(
+    5,
+    "occupation",
+    "Percent of Years in Each State",
+    "Does treating pay beyond this season? Maps the share of the coming years that a place will "
+    "be infested, and the infested years avoided by clearing it now.",
+    "occupation",
+    "share11",
+    HORIZON,
+)
+ALL = _maps(
+    6,
+    "analyze",
+    "Run All",
+    "Makes every Markov chain map: outbreak frequency, next year's chances, how long an "
+    "infestation lasts, and the years ahead.",
+    "",
+    "p11",
+    HORIZON,
+    PRODUCTS,
+    CONFIDENCE,
+)

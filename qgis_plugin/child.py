@@ -1,0 +1,126 @@
+"""Running another Python, free of the settings that QGIS makes for its own."""
+
+from __future__ import annotations
+
+import os
+import queue
+import signal
+import subprocess  # nosec B404
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import quote
+
+from qgis.core import QgsFeedback, QgsSettings
+
+from .errors import Cancelled
+
+WINDOWS = os.name == "nt"
+GRACE = 3  # seconds in which a cancelled child may tidy up
+# fmt: off
+DROPPED = (
+    "PYTHON", "__PYVENV_LAUNCHER__", "VIRTUAL_ENV", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA",
+    "GDAL_DRIVER_PATH", "GEOTIFF_CSV", "PIP_USER", "PIP_TARGET", "PIP_PREFIX", "PIP_ROOT",
+    "LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_", "QGIS_PREFIX_PATH", "QT_", "MPLBACKEND",
+)
+# fmt: on
+TRUST_STORES = ("SSL_CERT_DIR", "SSL_CERT_FILE", "CURL_CA_BUNDLE", "REQUESTS_CA_BUNDLE")
+
+
+def run(
+    python: str, arguments: Sequence[str], on_line: Callable[[str], None], feedback: QgsFeedback
+) -> int:
+    """Pass on each line that the child prints, and give its exit code."""
+    # An empty working folder, since Python would import from it.
+    with tempfile.TemporaryDirectory(prefix="markovgis-") as folder:
+        child = subprocess.Popen(  # nosec B603
+            [python, "-X", "utf8", "-u", *arguments],
+            cwd=folder,
+            env=environment(python),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            start_new_session=not WINDOWS,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        threading.Thread(target=_read, args=(child, lines), daemon=True).start()
+        try:
+            while not feedback.isCanceled():
+                with suppress(queue.Empty):
+                    line = lines.get(timeout=0.1)
+                    if line is None:
+                        return child.wait()
+                    on_line(line.rstrip())
+            raise Cancelled
+        finally:
+            _stop(child)
+
+
+def environment(python: str) -> dict[str, str]:
+    clean = {key: value for key, value in os.environ.items() if not key.upper().startswith(DROPPED)}
+    for name in TRUST_STORES:
+        if name in clean and (not os.path.exists(clean[name]) or belongs_to_qgis(clean[name])):
+            del clean[name]
+    if not belongs_to_qgis(_base_of(python)):  # QGIS's own Python needs QGIS's DLLs
+        folders = clean.get("PATH", "").split(os.pathsep)
+        clean["PATH"] = os.pathsep.join(each for each in folders if not belongs_to_qgis(each))
+    return {**_proxy(), **clean}
+
+
+def _read(child: subprocess.Popen, lines: queue.SimpleQueue) -> None:
+    with child.stdout as output:
+        for line in output:
+            lines.put(line)
+    lines.put(None)
+
+
+def _stop(child: subprocess.Popen) -> None:
+    if child.poll() is not None:
+        return
+    child.terminate()
+    with suppress(subprocess.TimeoutExpired):
+        child.wait(GRACE)
+    if not WINDOWS:  # its own children too; on Windows they end with the environment's launcher
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+    child.wait()
+
+
+def belongs_to_qgis(path: str) -> bool:
+    """Whether it lies in a Windows or macOS installation of QGIS. On Linux, all is shared."""
+    bundles = [str(each) for each in Path(sys.executable).parents if each.suffix == ".app"]
+    roots = filter(None, [os.environ.get("OSGEO4W_ROOT"), *bundles])
+    return bool(path) and any(
+        Path(os.path.realpath(path)).is_relative_to(os.path.realpath(root)) for root in roots
+    )
+
+
+def _base_of(python: str) -> str:
+    """Where the Python behind a virtual environment is."""
+    with suppress(OSError):
+        text = (Path(python).parent.parent / "pyvenv.cfg").read_text("utf-8", "replace")
+        for line in text.splitlines():
+            key, _, value = line.partition("=")
+            if key.strip() == "home":
+                return value.strip()
+    return python
+
+
+def _proxy() -> dict[str, str]:
+    """The web proxy in QGIS's network options."""
+    settings = QgsSettings()
+    kind, host, port, user, secret = (
+        settings.value(f"proxy/proxy{name}", "", str)
+        for name in ("Type", "Host", "Port", "User", "Password")
+    )
+    if not (settings.value("proxy/proxyEnabled", False, bool) and host and "Http" in kind):
+        return {}
+    login = f"{quote(user, safe='')}:{quote(secret, safe='')}@" if user else ""
+    address = f"http://{login}{host}{':' if port else ''}{port}"
+    return {"HTTP_PROXY": address, "HTTPS_PROXY": address}

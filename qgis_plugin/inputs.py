@@ -1,0 +1,303 @@
+"""What a tool can ask for. Each input is a Processing parameter and a command-line argument."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterString,
+)
+
+from . import results, sources
+from .errors import Problem
+from .job import Job
+
+Parameter = QgsProcessingParameterDefinition
+POSITIONAL = ""
+TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls)"
+
+
+class Input:
+    """`name` is the Processing parameter. CELL_SIZE becomes --cell-size, unless `flag` says.
+
+    An input that is left blank adds no argument, so the engine's default holds.
+    """
+
+    remembered = True  # by the dialog, from one run to the next
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        *,
+        flag: str | None = None,
+        default: Any = None,
+        optional: bool = False,
+        advanced: bool = False,
+        help: str = "",
+    ) -> None:
+        self.name, self.label, self.default, self.help = name, label, default, help
+        self.flag = "--" + name.lower().replace("_", "-") if flag is None else flag
+        self.optional, self.advanced = optional, advanced
+
+    def parameter(self) -> Parameter:
+        raise NotImplementedError
+
+    def text(self, job: Job) -> str:
+        """The value, as the command line takes it."""
+        return job.read("String", self.name).strip()
+
+    def parts(self) -> Sequence[Input]:
+        return [self]
+
+    def definition(self) -> Parameter:
+        parameter = self.parameter()
+        if self.default is not None and parameter.defaultValue() is None:
+            parameter.setDefaultValue(self.default)
+        if self.optional:
+            parameter.setFlags(parameter.flags() | Parameter.Flag.FlagOptional)
+        if self.advanced:
+            parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+        parameter.setHelp(self.help)
+        return parameter
+
+    def arguments(self, job: Job) -> list[str]:
+        if job.given(self.name):
+            return self.spelled(self.text(job))
+        if not self.optional:
+            raise Problem(f"Fill in “{self.label}”.")
+        return []
+
+    def spelled(self, text: str) -> list[str]:
+        # With "=", a value that starts with a hyphen cannot be taken for a flag.
+        return [f"{self.flag}={text}" if self.flag else text]
+
+
+class Text(Input):
+    """With `repeated`, each line is one use of the flag."""
+
+    def __init__(self, name: str, label: str, *, repeated: bool = False, **common: Any) -> None:
+        super().__init__(name, label, **common)
+        self.repeated = repeated
+
+    def parameter(self) -> Parameter:
+        return QgsProcessingParameterString(self.name, self.label, multiLine=self.repeated)
+
+    def spelled(self, text: str) -> list[str]:
+        lines = filter(None, map(str.strip, text.splitlines())) if self.repeated else [text]
+        return [argument for line in lines for argument in Input.spelled(self, line)]
+
+
+class Number(Input):
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        *,
+        minimum: float | None = None,
+        maximum: float | None = None,
+        decimals: int = 2,
+        **common: Any,
+    ) -> None:
+        super().__init__(name, label, **common)
+        self.minimum, self.maximum, self.decimals = minimum, maximum, decimals
+
+    def parameter(self) -> Parameter:
+        kinds = QgsProcessingParameterNumber.Type
+        kind = kinds.Integer if isinstance(self, Integer) else kinds.Double
+        parameter = QgsProcessingParameterNumber(self.name, self.label, kind)
+        if self.minimum is not None:
+            parameter.setMinimum(self.minimum)
+        if self.maximum is not None:
+            parameter.setMaximum(self.maximum)
+        parameter.setMetadata({"widget_wrapper": {"decimals": self.decimals}})
+        return parameter
+
+    def text(self, job: Job) -> str:
+        return repr(job.read("Double", self.name))
+
+
+class Integer(Number):
+    def text(self, job: Job) -> str:
+        return str(job.read("Int", self.name))
+
+
+class Boolean(Input):
+    """Adds its flag when ticked; with `unticked`, that flag when it is not."""
+
+    def __init__(self, name: str, label: str, *, unticked: str = "", **common: Any) -> None:
+        super().__init__(name, label, **{"default": False, **common})
+        self.unticked = unticked
+
+    def parameter(self) -> Parameter:
+        return QgsProcessingParameterBoolean(self.name, self.label, self.default)
+
+    def arguments(self, job: Job) -> list[str]:
+        if job.read("Boolean", self.name):
+            return [] if self.unticked else [self.flag]
+        return [self.unticked] if self.unticked else []
+
+
+class Choice(Input):
+    """`options` maps the command line's words to labels; `default` is such a word.
+
+    Saved models hold an option's position, so add new options at the end.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        options: Mapping[str, str],
+        *,
+        multiple: bool = False,
+        **common: Any,
+    ) -> None:
+        super().__init__(name, label, **common)
+        self.options, self.multiple = options, multiple
+        if self.default is not None:
+            position = list(options).index
+            self.default = [*map(position, self.default)] if multiple else position(self.default)
+
+    def parameter(self) -> Parameter:
+        labels = list(self.options.values())
+        return QgsProcessingParameterEnum(self.name, self.label, labels, self.multiple)
+
+    def text(self, job: Job) -> str:
+        words = list(self.options)
+        chosen = job.read("Enums", self.name) if self.multiple else [job.read("Enum", self.name)]
+        return ",".join(words[position] for position in chosen)
+
+
+class File(Input):
+    """`filter` is Qt's, such as TABLES."""
+
+    behavior = QgsProcessingParameterFile.Behavior.File
+
+    def __init__(self, name: str, label: str, *, filter: str = "", **common: Any) -> None:
+        super().__init__(name, label, **common)
+        self.filter = f"{filter};;All files (*)" if filter else ""
+
+    def parameter(self) -> Parameter:
+        return QgsProcessingParameterFile(
+            self.name, self.label, self.behavior, fileFilter=self.filter
+        )
+
+    def text(self, job: Job) -> str:
+        return sources.absolute(job.read("File", self.name))
+
+
+class Folder(File):
+    behavior = QgsProcessingParameterFile.Behavior.Folder
+
+
+class ResultsFolder(Folder):
+    """An earlier run. Left blank, it is the one in use; `kinds` are the commands that will do."""
+
+    remembered = False
+
+    def __init__(self, kinds: Sequence[str] = (), **common: Any) -> None:
+        about = "A folder from an earlier run. Left blank, the topmost results in the project."
+        common = {"flag": POSITIONAL, "optional": True, "help": about, **common}
+        super().__init__("RESULTS", "Results folder", **common)
+        self.kinds = kinds
+
+    def arguments(self, job: Job) -> list[str]:
+        if job.given(self.name):
+            return self.spelled(self.text(job))
+        folder = results.in_use(job.context.project(), self.kinds)
+        if folder is None:
+            raise Problem("Choose a results folder. To make one, use Markov Chain > Run All.")
+        return self.spelled(os.fspath(folder))
+
+
+class Crs(Input):
+    def parameter(self) -> Parameter:
+        return QgsProcessingParameterCrs(self.name, self.label)
+
+    def text(self, job: Job) -> str:
+        return sources.crs_text(job.read("Crs", self.name))
+
+
+class Point(Input):
+    """A click on the map: `FLAG X Y`, with its CRS under `crs_flag`."""
+
+    remembered = False
+
+    def __init__(self, name: str, label: str, *, crs_flag: str = "--crs", **common: Any) -> None:
+        super().__init__(name, label, **common)
+        self.crs_flag = crs_flag
+
+    def parameter(self) -> Parameter:
+        return QgsProcessingParameterPoint(self.name, self.label)
+
+    def arguments(self, job: Job) -> list[str]:
+        if not job.given(self.name):
+            return super().arguments(job)
+        point, crs = job.read("Point", self.name), job.read("PointCrs", self.name)
+        if point.isEmpty():
+            raise Problem(f"“{self.label}” is not a place. Click the map, or type it as X,Y.")
+        stated = [f"{self.crs_flag}={sources.crs_text(crs)}"] if crs.isValid() else []
+        return [self.flag, f"{point.x():.9f}", f"{point.y():.9f}", *stated]
+
+
+class Vector(Input):
+    """A layer or a file. Selections, filters and unsaved edits reach the engine as a copy."""
+
+    def __init__(self, name: str, label: str, geometry: str = "any", **common: Any) -> None:
+        super().__init__(name, label, **common)
+        kinds = QgsProcessing.SourceType
+        self.kind = {
+            "point": kinds.TypeVectorPoint,
+            "polygon": kinds.TypeVectorPolygon,
+            "any": kinds.TypeVector,  # tables too
+        }[geometry]
+
+    def parameter(self) -> Parameter:
+        return QgsProcessingParameterFeatureSource(self.name, self.label, [self.kind])
+
+    def text(self, job: Job) -> str:
+        return sources.features_file(job, self.name)
+
+
+class Field(Input):
+    """A column of the Vector input named `of`."""
+
+    def __init__(self, name: str, label: str, of: str, **common: Any) -> None:
+        super().__init__(name, label, **common)
+        self.of = of
+
+    def parameter(self) -> Parameter:
+        return QgsProcessingParameterField(self.name, self.label, None, self.of)
+
+
+RESOURCES = (
+    Integer(
+        "WORKERS",
+        "Processor cores",
+        minimum=1,
+        optional=True,
+        advanced=True,
+        help="Left blank, all of them.",
+    ),
+    Text("MEMORY_LIMIT", "Memory limit", optional=True, advanced=True, help="Such as 4GB."),
+    Text(
+        "SCHEDULER",
+        "Cluster address",
+        optional=True,
+        advanced=True,
+        help="The address of a dask scheduler, to run there instead of on this computer.",
+    ),
+)

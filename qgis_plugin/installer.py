@@ -1,0 +1,160 @@
+"""Setting up the engine in a private environment. QGIS's own packages are never touched."""
+
+from __future__ import annotations
+
+import glob
+import json
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from qgis.core import QgsProcessingFeedback
+from qgis.PyQt.QtCore import Qt
+
+from . import child, engine
+from .errors import Problem
+
+OLDEST = (3, 11)
+VERSIONS = ("3.13", "3.12", "3.11", "3.14")  # best served by wheels first
+PROBE = """
+import importlib.metadata, importlib.util, json, ssl, sys, venv
+found = importlib.util.find_spec
+print(json.dumps({
+    "version": sys.version_info[:2], "prefix": sys.prefix, "wide": sys.maxsize > 2**32,
+    "pip": bool(found("ensurepip")),
+    "engine": found("markovgis") and importlib.metadata.version("markovgis"),
+}))
+"""
+ADVICE = {
+    "win32": "Install 64-bit Python 3.13 from python.org",
+    "darwin": "Install Python 3.13 from python.org",
+    "linux": "Install Python 3.11 or later with its venv module (on Debian and Ubuntu, the package "
+    "python3-venv)",
+}
+
+
+def set_up(wheels: str, feedback: QgsProcessingFeedback) -> None:
+    """With `wheels`, a folder, nothing is downloaded."""
+    if wheels and not any(Path(wheels).glob("*.whl")):
+        raise Problem(f"{wheels} holds no .whl files. Choose another wheel folder, or none.")
+    _stage(feedback, 0, "Looking for Python")
+    base, facts = _find_python(feedback)
+    if base == engine.chosen_python() and facts["engine"] == engine.wheel().name.split("-")[1]:
+        _check(base, feedback)  # the user's own environment is used as it is
+        if engine.installed().get("base") == base:
+            engine.marker().unlink()
+        return
+
+    python, folder = str(engine.private_python()), engine.marker().parent
+    upgrading = engine.installed().get("base") == base and _probe(python, feedback)
+    engine.marker().unlink(missing_ok=True)
+    if not upgrading:
+        _stage(feedback, 3, "Making a private environment")
+        making = ["-m", "venv", "--clear", str(folder)]
+        _step(base, making, feedback, f"No environment could be made in {folder}")
+    prefix = _probe(python, feedback).get("prefix")
+    if not (prefix and os.path.samefile(prefix, folder)):  # or pip would install elsewhere
+        raise Problem(f"{base} cannot make a working environment. {_advice()}")
+
+    _stage(feedback, 10, "Installing libraries. This takes a few minutes")
+    pip = ["-m", "pip", "install", "--only-binary=:all:", "--no-compile", "--no-input"]
+    pip += ["--disable-pip-version-check", "--progress-bar=off", str(engine.wheel())]
+    pip += ["--no-index", f"--find-links={Path(wheels).absolute().as_uri()}"] if wheels else []
+    hint = "Check the wheel folder" if wheels else "Check the connection, or use a wheel folder"
+    _step(python, pip, feedback, f"The libraries could not be installed. {hint}")
+    if upgrading:  # pip passes over a wheel whose version number it already has
+        again = [*pip, "--force-reinstall", "--no-deps"]
+        _step(python, again, feedback, "The engine could not be upgraded")
+    _check(python, feedback)
+    ready = {"engine": engine.fingerprint(), "base": base}
+    engine.marker().write_text(json.dumps(ready), "utf-8")
+
+
+def _check(python: str, feedback: QgsProcessingFeedback) -> None:
+    """A real job, which runs the compiled code, GDAL and an EPSG look-up."""
+    _stage(feedback, 85, "Checking the engine on the sample")
+    quiet = QgsProcessingFeedback()
+    feedback.canceled.connect(quiet.cancel, Qt.ConnectionType.DirectConnection)
+    with tempfile.TemporaryDirectory(prefix="markovgis-") as folder:
+        place = ["--at", "-105", "43", "--crs=EPSG:4326"]
+        for command in (["demo", f"--output={folder}"], ["site", folder, *place]):
+            if error := engine.run(command, quiet, interpreter=python).error:
+                raise Problem(f"The engine failed its check: {error}")
+    feedback.setProgress(100)
+
+
+def _find_python(feedback: QgsProcessingFeedback) -> tuple[str, dict]:
+    chosen, refused = engine.chosen_python(), []
+    for python in [chosen] if chosen else dict.fromkeys(_candidates()):
+        facts = _probe(python, feedback)
+        if not facts:
+            refused.append(f"{python} does not run, or lacks ssl")
+        elif tuple(facts["version"]) < OLDEST or not facts["wide"]:
+            refused.append(f"{python} is too old, or 32-bit")
+        elif not (facts["pip"] or (chosen and facts["engine"])):
+            refused.append(f"{python} cannot make environments")
+        else:
+            feedback.pushInfo(f"Using {python}")
+            return python, facts
+    tried = f" ({'; '.join(refused)})" if refused else ""
+    raise Problem(f"No suitable Python was found{tried}. {_advice()}")
+
+
+def _candidates() -> Iterator[str]:
+    # On Windows and macOS, sys.executable is QGIS. The Python inside the macOS app makes broken
+    # environments, so it is never tried.
+    patterns = [os.path.join(glob.escape(sys.prefix), "python.exe")] if child.WINDOWS else []
+    if sys.platform == "linux" and Path(sys.executable).name.startswith("python"):
+        yield sys.executable
+    for version in VERSIONS:
+        short = version.replace(".", "")
+        patterns += [
+            os.path.expandvars(rf"%LOCALAPPDATA%\Programs\Python\Python{short}\python.exe"),
+            os.path.expandvars(rf"%PROGRAMFILES%\Python{short}\python.exe"),
+            f"/Library/Frameworks/Python.framework/Versions/{version}/bin/python3",
+            f"/opt/homebrew/bin/python{version}",
+            f"/usr/local/bin/python{version}",
+        ]
+    on_path = map(shutil.which, [*(f"python{each}" for each in VERSIONS), "python3", "python"])
+    for path in [*(path for pattern in patterns for path in glob.glob(pattern)), *on_path]:
+        if path and not (sys.platform == "darwin" and child.belongs_to_qgis(path)):
+            yield path
+
+
+def _probe(python: str, feedback: QgsProcessingFeedback) -> dict:
+    lines: list[str] = []
+    try:
+        code = child.run(python, ["-c", PROBE], lines.append, feedback)
+        return {} if code else json.loads(lines[-1])
+    except (OSError, ValueError, IndexError):
+        return {}
+
+
+def _step(
+    python: str, arguments: Sequence[str], feedback: QgsProcessingFeedback, failure: str
+) -> None:
+    lines = [""]
+
+    def take(line: str) -> None:
+        lines.append(line)
+        feedback.pushConsoleInfo(line)
+        if line.startswith(
+            "Collecting"
+        ):  # pip gives no total, so each one takes a share of the rest
+            feedback.setProgress(feedback.progress() + (75 - feedback.progress()) / 30)
+
+    if child.run(python, arguments, take, feedback):
+        errors = [line for line in lines if line.upper().startswith("ERROR")]
+        raise Problem(f"{failure}. {(errors or lines)[-1]}")
+
+
+def _stage(feedback: QgsProcessingFeedback, percent: int, text: str) -> None:
+    feedback.setProgress(percent)
+    feedback.setProgressText(text)
+
+
+def _advice() -> str:
+    return f"{ADVICE.get(sys.platform, ADVICE['linux'])}, then press “Set up engine” again."

@@ -1,0 +1,42 @@
+"""One run of a tool."""
+
+from __future__ import annotations
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import NULL, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
+
+
+@dataclass
+class Job:
+    algorithm: QgsProcessingAlgorithm
+    values: dict[str, Any]
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+    scratch: Path  # deleted when the run ends
+
+    def given(self, name: str) -> bool:
+        """Whether the parameter has a value, the user's or its default."""
+        value = self.values.get(name)
+        if value is None or value is NULL:
+            value = self.algorithm.parameterDefinition(name).defaultValue()
+        return not is_blank(value)
+
+    def read(self, kind: str, name: str, *more: Any) -> Any:
+        """`read("Double", "DAYS")` is Processing's `parameterAsDouble`."""
+        reader = getattr(self.algorithm, f"parameterAs{kind}")
+        return reader(self.values, name, self.context, *more)
+
+    def new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.scratch))
+
+
+def is_blank(value: Any) -> bool:
+    if isinstance(value, str):
+        return not value.strip()
+    if hasattr(value, "isValid") and hasattr(value, "authid"):
+        return not value.isValid()
+    return value is None or value == [] or (isinstance(value, type(NULL)) and value.isNull())

@@ -1,0 +1,173 @@
+"""A results folder as a group of styled layers, of which one map shows at a time."""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsDateTimeRange,
+    QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
+    QgsLayerTreeNode,
+    QgsMapLayer,
+    QgsMapLayerLegendUtils,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRasterLayerTemporalProperties,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from . import results
+from .errors import Problem
+from .results import Entry
+
+# A node's part in its group: the whole, one map, a map for each year, or what lies underneath.
+ROLE = "markovgis/role"
+WHOLE, MAP, SERIES, BACKDROP = "results", "map", "series", "backdrop"
+HEADINGS = {
+    "frequency": "Outbreak frequency",
+    "counts": "Transitions counted",
+    "transitions": "One year transition probabilities",
+    "intervals": "Bounds of the probabilities",
+    "duration": "Expected number of years",
+    "future": "Probabilities in future years",
+    "occupation": "Percent of years in each state",
+}
+
+
+def load(project: QgsProject, folder: Path, title: str = "", show: str = "") -> QgsMapLayer | None:
+    """Add the group at the top of the project, and give the layer that is visible."""
+    run = results.read_run(folder)
+    entries = [*run["vectors"], *run["layers"]]
+    if not entries:
+        return None
+    # All are opened before any is added, so that a failure leaves no half of a group.
+    layers = [_open(folder, entry) for entry in entries]
+    backdrop = _open(folder, run["backdrop"]) if run["backdrop"] else None
+    project.addMapLayers([*layers, *filter(None, [backdrop])], False)
+
+    whole = QgsLayerTreeGroup(_name(project, folder, run, title))
+    whole.setCustomProperty(ROLE, WHOLE)
+    shown = results.headline(run["layers"], show)
+    if not shown or any(show in (entry["name"], entry["product"]) for entry in run["vectors"]):
+        shown = results.headline(run["vectors"], show)
+    sizes, parents = Counter(map(_family, entries)), {}
+    for entry, layer in zip(entries, layers):
+        family = product, dated = _family(entry)
+        if family not in parents:
+            nested = dated or (product and sizes[family] > 1 and len(sizes) > 1)
+            heading = HEADINGS.get(product, product.replace("_", " ").capitalize() or "Maps")
+            parents[family] = parent = whole.addGroup(heading) if nested else whole
+            parent.setExpanded(parent is whole or family == _family(shown))
+            if dated:
+                parent.setName(f"{heading}, year by year")
+                parent.setCustomProperty(ROLE, SERIES)
+                parent.setItemVisibilityChecked(family == _family(shown))
+        # Without the temporal controller, the latest year is the one on top.
+        node = parents[family].insertLayer(0 if dated else -1, layer)
+        node.setExpanded(entry is shown)
+        if not dated:
+            node.setCustomProperty(ROLE, MAP)
+            node.setItemVisibilityChecked(entry is shown)
+        tidy_legend(node)
+    if backdrop:
+        node = whole.addLayer(backdrop)
+        node.setCustomProperty(ROLE, BACKDROP)
+        tidy_legend(node)
+    for earlier in project.layerTreeRoot().children():
+        if earlier.customProperty(ROLE) == WHOLE:  # it would show through the new maps' gaps
+            earlier.setItemVisibilityChecked(False)
+            earlier.setExpanded(False)
+    project.layerTreeRoot().insertChildNode(0, whole)
+    return layers[entries.index(shown)]
+
+
+def whole_of(node: QgsLayerTreeNode | None) -> QgsLayerTreeNode | None:
+    while node is not None and node.customProperty(ROLE) != WHOLE:
+        node = node.parent()
+    return node
+
+
+def nodes_in(group: QgsLayerTreeNode, *roles: str) -> list[QgsLayerTreeNode]:
+    found = [group] if group.customProperty(ROLE) in roles else []
+    return found + [node for child in group.children() for node in nodes_in(child, *roles)]
+
+
+def show_alone(node: QgsLayerTreeNode) -> None:
+    """Ticking a map unticks the one that would hide it. Points and polygons may lie over either."""
+    whole = whole_of(node)
+    if whole is None or not node.itemVisibilityChecked():
+        return
+    if node.customProperty(ROLE) in (MAP, SERIES):
+        for other in nodes_in(whole, MAP, SERIES):
+            if other is not node and _is_vector(other) == _is_vector(node):
+                other.setItemVisibilityChecked(False)
+                other.setExpanded(False)
+        node.setItemVisibilityCheckedParentRecursive(True)
+        node.setExpanded(True)
+
+
+def tidy_legend(node: QgsLayerTreeLayer) -> None:
+    """List each class once, without the "Band 1" line that QGIS puts first."""
+    layer = node.layer()
+    if not isinstance(layer, QgsRasterLayer) or layer.renderer() is None:
+        return
+    classes = [label for label, _ in layer.renderer().legendSymbologyItems()]
+    lines = layer.legend().createLayerTreeModelLegendNodes(node)
+    labels = [line.data(Qt.ItemDataRole.DisplayRole) for line in lines]
+    kept = [labels.index(label) for label in dict.fromkeys(classes) if label in labels]
+    if kept:
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, kept)
+
+
+def year_range(first: int, last: int) -> QgsDateTimeRange:
+    start = QDateTime(QDate(max(first, 1), 1, 1), QTime(0, 0), Qt.TimeSpec.UTC)
+    end = QDateTime(QDate(max(last, 1), 12, 31), QTime(23, 59, 59), Qt.TimeSpec.UTC)
+    return QgsDateTimeRange(start, end)
+
+
+def _family(entry: Entry) -> tuple[str, bool]:
+    return entry["product"], "year" in entry
+
+
+def _is_vector(node: QgsLayerTreeNode) -> bool:
+    return isinstance(node, QgsLayerTreeLayer) and isinstance(node.layer(), QgsVectorLayer)
+
+
+def _open(folder: Path, entry: Entry) -> QgsMapLayer:
+    source = results.source(folder, entry)
+    if "geometry" in entry:
+        layer = QgsVectorLayer(source, entry["title"], "ogr")
+    else:
+        layer = QgsRasterLayer(source, entry["title"], "gdal")
+    if not layer.isValid():
+        remedy = "Restore the file, or run again."
+        if "variable" in entry:
+            remedy = "This QGIS may be too old for Zarr version 3. Run again with GeoTIFF output."
+        raise Problem(f"{folder / entry['file']} cannot be opened. {remedy}")
+    if "style" in entry:
+        symbology = QgsMapLayer.StyleCategory.Symbology
+        layer.loadNamedStyle(str(folder / entry["style"]), categories=symbology)
+    layer.setCustomProperty(results.FILE, entry["file"])
+    layer.setCustomProperty(results.NAME, entry["name"])
+    if "year" in entry:
+        timing = layer.temporalProperties()
+        if hasattr(Qgis, "RasterTemporalMode"):
+            timing.setMode(Qgis.RasterTemporalMode.FixedTemporalRange)
+        else:
+            timing.setMode(QgsRasterLayerTemporalProperties.TemporalMode.ModeFixedTemporalRange)
+        timing.setFixedTemporalRange(year_range(entry["year"], entry["year"]))
+        timing.setIsActive(True)
+    return layer
+
+
+def _name(project: QgsProject, folder: Path, run: dict[str, Any], title: str) -> str:
+    about = ", ".join(filter(None, [run["title"], results.period(run)]))
+    name = ": ".join(filter(None, [title or ("" if run["title"] else folder.name), about]))
+    taken = {group.name() for group in project.layerTreeRoot().children()}
+    names = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 2)))
+    return next(each for each in names if each not in taken)

@@ -1,0 +1,101 @@
+"""The tools as Processing algorithms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingProvider,
+)
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtGui import QIcon
+
+from .errors import Cancelled, Problem
+from .tool import NAME, Tool
+
+ICON = str(Path(__file__).with_name("icon.svg"))
+
+
+class Provider(QgsProcessingProvider):
+    # A signal, because algorithms end on any thread and layers are added on the main one.
+    wants_showing = pyqtSignal(object, object)  # the Tool and its Outcome
+
+    def __init__(self, tools: Sequence[Tool]) -> None:
+        super().__init__()
+        self.tools = tools
+
+    def id(self) -> str:
+        return "markovgis"
+
+    def name(self) -> str:
+        return NAME
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def loadAlgorithms(self) -> None:
+        for tool in self.tools:
+            self.addAlgorithm(Algorithm(tool))
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    def __init__(self, tool: Tool) -> None:
+        super().__init__()
+        self.tool = tool
+
+    def createInstance(self) -> Algorithm:
+        return Algorithm(self.tool)
+
+    def name(self) -> str:
+        return self.tool.name
+
+    def displayName(self) -> str:
+        return self.tool.title
+
+    def group(self) -> str:
+        return self.tool.section
+
+    def groupId(self) -> str:
+        return self.tool.section.lower().replace(" ", "_")
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def shortHelpString(self) -> str:
+        return escape(self.tool.help, quote=False)
+
+    def flags(self) -> Any:
+        if self.tool.in_qgis:
+            return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+        return super().flags()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for part in self.tool.parts():
+            self.addParameter(part.definition())
+        for parameter in self.tool.output.parameters():
+            self.addParameter(parameter)
+        for output in self.tool.output.outputs():
+            self.addOutput(output)
+
+    def processAlgorithm(
+        self, values: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        try:
+            outcome = self.tool.run(self, values, context, feedback or QgsProcessingFeedback())
+            if outcome.error:
+                raise Problem(outcome.error)
+            answer = self.tool.output.values(outcome)
+        except Problem as problem:
+            raise QgsProcessingException(str(problem)) from None
+        except Cancelled:
+            raise QgsProcessingException("Cancelled. Any earlier results are unchanged.") from None
+        if outcome.path and self.parameterAsBoolean(values, "LOAD", context):
+            self.provider().wants_showing.emit(self.tool, outcome)
+        return answer

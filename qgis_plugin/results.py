@@ -1,0 +1,88 @@
+"""Results folders: what run.json says, and which results a project is using."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsProject
+
+from .errors import Problem
+
+FORMAT_VERSION = 1
+# Custom properties of the layers that we load. They are saved with the project.
+FILE, NAME = "markovgis/file", "markovgis/name"
+Entry = dict[str, Any]
+
+
+def read_run(folder: Path) -> dict[str, Any]:
+    path = folder / "run.json"
+    try:
+        run = json.loads(path.read_text("utf-8"))
+        if run["format_version"] > FORMAT_VERSION:
+            raise Problem(f"{folder} is from a newer markovgis. Upgrade the plugin to open it.")
+        entries = [*run["layers"], *run["vectors"], *run["documents"], run["backdrop"] or {}]
+        for name in (entry.get(key, "") for entry in entries for key in ("file", "style")):
+            if ":" in name or name.startswith(("/", "\\")) or ".." in Path(name).parts:
+                raise ValueError(f"{name} is outside the folder")
+    except FileNotFoundError:
+        raise Problem(
+            f"{folder} is not a results folder: it has no run.json. Choose the folder that a run "
+            "saved its maps in."
+        ) from None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise Problem(f"{path} cannot be read ({error}). Restore it, or run again.") from error
+    return run
+
+
+def source(folder: Path, entry: Entry) -> str:
+    path = folder / entry["file"]
+    return f'ZARR:"{path}":/{entry["variable"]}' if "variable" in entry else str(path)
+
+
+def headline(entries: Sequence[Entry], wanted: str = "") -> Entry | None:
+    """The map to show first: the layer or product that is wanted, or else the best known."""
+    for name in (wanted, "p11"):
+        for key in ("name", "product"):
+            for entry in entries:
+                if name and entry[key] == name:
+                    return entry
+    return entries[0] if entries else None
+
+
+def folder_of(layer: QgsMapLayer | None) -> Path | None:
+    """The results folder of a layer. It is found from the file, so projects can be moved."""
+    if layer is None:
+        return None
+    text = layer.source()
+    path = Path(text.split('"')[1] if text.startswith('ZARR:"') else text.split("|")[0])
+    depth = len(Path(layer.customProperty(FILE) or path.name).parts)
+    if path.is_absolute() and len(path.parents) >= depth:
+        folder = path.parents[depth - 1]
+        try:
+            names = read_run(folder)["files"]
+        except Problem:
+            return None
+        if path.relative_to(folder).as_posix() in names:
+            return folder
+    return None
+
+
+def in_use(
+    project: QgsProject | None, kinds: Sequence[str] = (), active: QgsMapLayer | None = None
+) -> Path | None:
+    """The results of the active layer; or else of the topmost visible one; or else of any."""
+    nodes = project.layerTreeRoot().findLayers() if project else []
+    nodes.sort(key=lambda node: not node.isVisible())
+    for layer in [active, *(node.layer() for node in nodes)]:
+        folder = folder_of(layer)
+        if folder and (not kinds or read_run(folder)["kind"] in kinds):
+            return folder
+    return None
+
+
+def period(run: dict[str, Any]) -> str:
+    years = run["years"]
+    return f"{years[0]}–{years[-1]}" if len(years) > 1 else "".join(map(str, years))

@@ -1,0 +1,87 @@
+"""A tool: one declaration that gives a Processing algorithm, a menu entry and its dialog."""
+
+from __future__ import annotations
+
+import pkgutil
+import re
+import tempfile
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsMessageLog,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+)
+
+from . import algorithms, engine
+from .engine import Outcome
+from .errors import Problem
+from .inputs import Input
+from .job import Job
+from .outputs import Output
+
+NAME = "Markov Chain"
+# The parts of the menu, in order, which are also the groups in the Processing Toolbox.
+MAPS, FORECASTS, REPORTS, MODELS = SECTIONS = ("Markov maps", "Forecasts", "Reports", "Pest models")
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str  # markovgis:NAME in Processing
+    title: str  # in the menu, which adds "…"
+    help: str  # plain text; the dialog shows the first paragraph
+    command: Sequence[str]  # the engine's command, with any fixed flags
+    inputs: Sequence[Input]
+    output: Output
+    section: str = MAPS
+    order: int = 50  # within the section
+    in_menu: bool = True
+    in_qgis: Callable[[Job], Outcome] | None = None  # does the work instead, on the main thread
+
+    def parts(self) -> list[Input]:
+        return [part for each in self.inputs for part in each.parts()]
+
+    def run(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        values: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> Outcome:
+        with tempfile.TemporaryDirectory(prefix="markovgis-") as scratch:
+            job = Job(algorithm, values, context, feedback, Path(scratch))
+            if self.in_qgis:
+                return self.in_qgis(job)
+            given = [each.arguments(job) for each in self.inputs]
+            # Positional arguments go first, where no flag can swallow them.
+            given.sort(key=lambda texts: not texts or texts[0].startswith("--"))
+            arguments = [text for texts in given for text in texts] + self.output.arguments(job)
+            outcome = engine.run([*self.command, *arguments], feedback, self.reword)
+        if outcome.error and outcome.data is None:
+            raise Problem(outcome.error)
+        return outcome
+
+    def reword(self, text: str) -> str:
+        """The engine's words, with each of its flags called what the dialog calls it."""
+        labels = {part.flag: f"“{part.label}”" for part in reversed(self.parts())}
+        return re.sub(r"(?<![\w/\\-])--[a-z][a-z-]*", lambda at: labels.get(at[0], at[0]), text)
+
+
+def discover() -> list[Tool]:
+    """Every Tool in algorithms/. A module that fails is logged, and the rest still load."""
+    tools = {}
+    for _, name, _ in pkgutil.iter_modules(algorithms.__path__):
+        try:
+            module = import_module(f"{algorithms.__name__}.{name}")
+        except Exception:
+            QgsMessageLog.logMessage(traceback.format_exc(), NAME, Qgis.MessageLevel.Critical)
+            continue
+        tools.update({each.name: each for each in vars(module).values() if isinstance(each, Tool)})
+    return sorted(tools.values(), key=lambda t: (SECTIONS.index(t.section), t.order, t.title))

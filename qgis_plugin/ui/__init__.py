@@ -1,0 +1,1 @@
+"""Windows, docks and messages. Nothing here is loaded by qgis_process."""

@@ -1,0 +1,149 @@
+"""Processing's own widgets for a tool's parameters, laid out compactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
+)
+from qgis.gui import (
+    QgisInterface,
+    QgsGui,
+    QgsProcessingContextGenerator,
+    QgsProcessingGui,
+    QgsProcessingParameterWidgetContext,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QFormLayout,
+    QFrame,
+    QLabel,
+    QLineEdit,
+    QPlainTextEdit,
+    QScrollArea,
+    QToolButton,
+    QWidget,
+)
+
+from .. import sources
+from ..inputs import Boolean, Input, Point, Text, Vector
+from ..job import is_blank
+from ..provider import Algorithm
+from ..tool import Tool
+
+
+class _Generator(QgsProcessingContextGenerator):
+    def __init__(self) -> None:
+        super().__init__()
+        self.context = QgsProcessingContext()
+        self.context.setProject(QgsProject.instance())
+
+    def processingContext(self) -> QgsProcessingContext:
+        return self.context
+
+
+class Form(QObject):
+    changed = pyqtSignal(str)
+
+    def __init__(self, tool: Tool, dialog: QDialog, iface: QgisInterface) -> None:
+        super().__init__(dialog)
+        self.dialog, self.iface = dialog, iface
+        self.algorithm = Algorithm(tool)  # it owns the definitions that the widgets point to
+        self.algorithm.initAlgorithm()
+        self.generator = _Generator()
+        self.wrappers: dict[str, Any] = {}
+        self.inputs: dict[str, Input] = {}
+
+    def rows(self, inputs: Iterable[Input]) -> QFormLayout:
+        layout = QFormLayout()
+        layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for each in inputs:
+            widget = self._widget(each)
+            label = QLabel("" if isinstance(each, Boolean) else each.label)
+            for part in (label, widget):
+                part.setToolTip(each.help)
+            layout.addRow(label, widget)
+        return layout
+
+    def page(self, inputs: Iterable[Input]) -> QScrollArea:
+        inner, area = QWidget(), QScrollArea()
+        inner.setLayout(self.rows(inputs))
+        area.setWidget(inner)
+        area.setWidgetResizable(True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        return area
+
+    def link(self) -> None:
+        """Call once all rows are made, so that each list of columns follows its layer."""
+        for wrapper in self.wrappers.values():
+            wrapper.postInitialize(list(self.wrappers.values()))
+
+    def values(self, inputs: Iterable[Input] | None = None) -> dict[str, Any]:
+        names = self.wrappers if inputs is None else [each.name for each in inputs]
+        values = {name: self.wrappers[name].parameterValue() for name in names}
+        return {name: None if is_blank(value) else value for name, value in values.items()}
+
+    def fill(self, values: dict[str, Any]) -> None:
+        for name, wrapper in self.wrappers.items():  # in order, so a layer precedes its columns
+            if name in values:
+                wrapper.setParameterValue(values[name], self.generator.context)
+
+    def reset(self) -> None:
+        self.fill({name: each.default for name, each in self.inputs.items() if each.remembered})
+
+    def count_set(self, inputs: Iterable[Input]) -> int:
+        values = self.values(inputs).items()
+        return sum(
+            value is not None and value != self.inputs[name].default for name, value in values
+        )
+
+    def choices(self, inputs: Iterable[Input]) -> dict[str, Any]:
+        """The values that are worth keeping for next time, fit for JSON."""
+        kept = [each for each in inputs if each.remembered]
+        return {name: _plain(value) for name, value in self.values(kept).items()}
+
+    def _widget(self, each: Input) -> QWidget:
+        definition = self.algorithm.parameterDefinition(each.name)
+        standard = QgsProcessingGui.WidgetType.Standard
+        wrapper = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(definition, standard)
+        surroundings = QgsProcessingParameterWidgetContext()
+        surroundings.setProject(QgsProject.instance())
+        surroundings.setMapCanvas(self.iface.mapCanvas())
+        surroundings.setMessageBar(self.iface.messageBar())
+        surroundings.setBrowserModel(self.iface.browserModel())
+        surroundings.setActiveLayer(self.iface.activeLayer())
+        wrapper.setWidgetContext(surroundings)
+        wrapper.registerProcessingContextGenerator(self.generator)
+        widget = wrapper.createWrappedWidget(self.generator.context)
+        wrapper.setDialog(self.dialog)
+        wrapper.widgetValueHasChanged.connect(lambda *_: self.changed.emit(each.name))
+        self.wrappers[each.name], self.inputs[each.name] = wrapper, each
+        if isinstance(each, Vector):
+            for button in widget.findChildren(QToolButton):
+                if button.isCheckable():  # "iterate over features" belongs to Processing's dialog
+                    button.hide()
+        elif isinstance(widget, (QLineEdit, QPlainTextEdit)):
+            widget.setPlaceholderText(each.help)
+            if isinstance(each, Text) and each.repeated:
+                widget.setMaximumHeight(4 * widget.fontMetrics().height())
+        elif isinstance(each, Point):
+            widget.findChild(QLineEdit).setPlaceholderText("Press … and click the map")
+        return widget
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, QgsCoordinateReferenceSystem):
+        text = sources.crs_text(value)
+        return text if text == value.authid() else f"WKT:{text}"
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        return None  # a selection will not be the same next time
+    if isinstance(value, QgsMapLayer):
+        return value.id()
+    return value if isinstance(value, (str, int, float, list)) else None

@@ -1,0 +1,141 @@
+"""The Markov Chain menu, and the windows that it opens."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsProject
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QDialog, QFileDialog, QMenu
+
+from .. import engine, sample
+from ..errors import EngineMissing, Problem
+from ..tool import FORECASTS, MAPS, MODELS, NAME, REPORTS, Tool
+from . import survey_panel, work
+from .dialog import ToolDialog
+from .inspector import Inspector
+from .presenter import Presenter
+from .setup_dialog import SetupDialog
+from .survey_source import group_key
+from .widgets import WorkDialog, recall, remember
+
+
+class Menu(QMenu):
+    def __init__(self, iface: QgisInterface, tools: Sequence[Tool]) -> None:
+        super().__init__(NAME, iface.mainWindow().menuBar())
+        self.setObjectName("markovgisMenu")
+        self.iface, self.tools = iface, tools
+        self.presenter = Presenter(iface, self.set_up)
+        self.dialogs: dict[str, WorkDialog] = {}
+        self.inspector: Inspector | None = None
+        self.after_setup: Callable[[], Any] | None = None
+        self._add_tools(self, MAPS)
+        self.addSeparator()
+        self._add_tools(self, FORECASTS)
+        self.addSeparator()
+        self._add(self, "Inspect a Place", partial(self._with_engine, self.inspect))
+        self._add_tools(self, REPORTS)
+        self.addSeparator()
+        if any(tool.section == MODELS for tool in tools):
+            self._add_tools(self.addMenu("Pest Models"), MODELS)
+            self.addSeparator()
+        self._add(self, "Load Sample Data", self.load_sample)
+        self._add(self, "Open Results…", self.open_results)
+        self._add(self, "Set Up Engine…", self.set_up)
+        iface.mainWindow().menuBar().insertMenu(iface.firstRightStandardMenu().menuAction(), self)
+        QgsProject.instance().layerTreeRoot().visibilityChanged.connect(self.presenter.ticked)
+
+    def remove(self) -> None:
+        work.stop_all()
+        QgsProject.instance().layerTreeRoot().visibilityChanged.disconnect(self.presenter.ticked)
+        for dialog in self.dialogs.values():
+            dialog.close()
+            dialog.deleteLater()
+        if self.inspector:
+            self.inspector.remove()
+        self.iface.mainWindow().menuBar().removeAction(self.menuAction())
+        self.deleteLater()
+
+    def open_tool(self, tool: Tool) -> None:
+        def make() -> ToolDialog:
+            dialog = ToolDialog(tool, self.iface)
+            dialog.ran.connect(self.presenter.show)
+            return dialog
+
+        self._open(tool.name, make)
+
+    def set_up(self, then: Callable[[], Any] | None = None) -> None:
+        def make() -> SetupDialog:
+            dialog = SetupDialog(self.iface.mainWindow())
+            dialog.accepted.connect(self._engine_is_ready)
+            return dialog
+
+        self.after_setup = then
+        self._open("set up", make)
+
+    def inspect(self) -> None:
+        if self.inspector is None:
+            self.inspector = Inspector(self.iface)
+            self.inspector.failed.connect(self.presenter.fail)
+        self.inspector.activate()
+
+    def load_sample(self) -> None:
+        group = sample.load(QgsProject.instance())
+        self.presenter.look_at(group.findLayers()[0].layer())
+        remember(survey_panel.MEMORY, {"source": group_key(sample.TITLE)})
+        text = "These yearly maps are simulated. Next, choose Markov Chain > Run All."
+        self.presenter.tell("Sample loaded", text)
+
+    def open_results(self) -> None:
+        start = recall("output").get("folder", "")
+        chooser = QFileDialog(self.iface.mainWindow(), "Open Results", start)
+        chooser.setFileMode(QFileDialog.FileMode.Directory)
+        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chooser.fileSelected.connect(lambda folder: self.presenter.open_results(Path(folder)))
+        chooser.open()
+
+    def _add_tools(self, menu: QMenu, section: str) -> None:
+        for tool in self.tools:
+            if tool.section == section and tool.in_menu:
+                act = partial(self.open_tool, tool)
+                act = act if tool.in_qgis else partial(self._with_engine, act)
+                self._add(menu, f"{tool.title}…", act)
+
+    def _add(self, menu: QMenu, text: str, act: Callable[[], Any]) -> None:
+        def guarded() -> None:
+            try:
+                act()
+            except (Problem, OSError) as problem:
+                self.presenter.fail(text.rstrip("…"), problem)
+
+        action = menu.addAction(text)
+        action.setMenuRole(action.MenuRole.NoRole)  # macOS would move "Set Up…" to its own menu
+        action.triggered.connect(guarded)
+
+    def _with_engine(self, act: Callable[[], Any]) -> None:
+        try:
+            engine.python()
+        except EngineMissing:
+            self.set_up(then=act)
+        else:
+            act()
+
+    def _engine_is_ready(self) -> None:
+        self.presenter.tell(NAME, "The engine is set up.", Qgis.MessageLevel.Success)
+        if self.after_setup:
+            self.after_setup()
+
+    def _open(self, key: str, make: Callable[[], QDialog]) -> None:
+        """A window that is open or at work comes back; otherwise a new one sees today's layers."""
+        dialog = self.dialogs.get(key)
+        if dialog is None or not (dialog.work or dialog.isVisible()):
+            if dialog:
+                dialog.deleteLater()
+            dialog = self.dialogs[key] = make()
+        dialog.show()
+        dialog.raise_()
+        dialog.activateWindow()

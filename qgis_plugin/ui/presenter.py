@@ -1,0 +1,194 @@
+"""Showing what a run made, or why it failed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsDateTimeRange,
+    QgsInterval,
+    QgsLayerTreeNode,
+    QgsMapLayer,
+    QgsProject,
+    QgsTemporalNavigationObject,
+    QgsUnitTypes,
+    QgsVectorLayer,
+)
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QFontDatabase
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QDockWidget,
+    QMenu,
+    QPlainTextEdit,
+    QPushButton,
+    QVBoxLayout,
+)
+
+from .. import loading, results
+from ..engine import Outcome
+from ..errors import EngineMissing, Problem
+from ..outputs import Results
+from ..tool import Tool
+
+Level = Qgis.MessageLevel
+Button = tuple[str, Callable[[], Any]]
+# A results folder may come from anyone, and to open a file of another kind could run it.
+DOCUMENTS = {".csv", ".xlsx", ".png", ".svg", ".pdf", ".html", ".txt", ".json", ".toml"}
+LONG = 160  # characters that the message bar is sure to show
+
+
+class Presenter(QObject):
+    def __init__(self, iface: QgisInterface, set_up: Callable[[], Any]) -> None:
+        super().__init__()
+        self.iface, self.set_up = iface, set_up
+        self._failure: Any = None
+
+    def show(self, tool: Tool, outcome: Outcome | Problem) -> None:
+        if isinstance(outcome, Problem):
+            self.fail(tool.title, outcome)
+            return
+        self._clear_failure()
+        path, buttons = outcome.path, []
+        if outcome.messages:
+            buttons.append(("Details", partial(self.read, tool.title, outcome.messages)))
+        if path is None:
+            self.read(tool.title, outcome.messages)
+        elif isinstance(tool.output, Results):
+            self.open_results(path, tool.title, tool.output.show, buttons)
+        else:
+            if path.suffix.lower() == ".gpkg":
+                QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), path.stem, "ogr"))
+            elif path.suffix.lower() in DOCUMENTS:
+                buttons.append(("Open", partial(open_outside, path)))
+            if layout := (outcome.data or {}).get("layout"):
+                buttons.append(("Edit layout", partial(self._edit_layout, layout)))
+            buttons.append(("Open folder", partial(open_outside, path.parent)))
+            self.tell(tool.title, f"Saved as {path}", Level.Success, buttons)
+        if outcome.warnings:
+            self.tell(tool.title, "\n\n".join(outcome.warnings), Level.Warning)
+
+    def open_results(
+        self, folder: Path, title: str = "", show: str = "", buttons: Sequence[Button] = ()
+    ) -> None:
+        try:
+            layer = loading.load(QgsProject.instance(), folder, title, show)
+        except Problem as problem:
+            self.fail(title or "Open Results", problem)
+            return
+        if layer:
+            self.look_at(layer)
+            self.play(QgsProject.instance().layerTreeRoot().findLayer(layer).parent())
+        documents = [
+            (entry["title"], partial(open_outside, folder / entry["file"]))
+            for entry in results.read_run(folder)["documents"]
+            if Path(entry["file"]).suffix.lower() in DOCUMENTS
+        ]
+        buttons = [*buttons, ("Open folder", partial(open_outside, folder))]
+        text = f"Saved in {folder}" if title else str(folder)
+        self.tell(title or "Opened", text, Level.Success, buttons, documents)
+
+    def fail(self, title: str, problem: Problem) -> None:
+        self._clear_failure()
+        buttons = [("Set up engine", self.set_up)] if isinstance(problem, EngineMissing) else []
+        self._failure = self.tell(title, str(problem), Level.Critical, buttons)
+
+    def tell(
+        self,
+        title: str,
+        text: str,
+        level: Level = Level.Info,
+        buttons: Sequence[Button] = (),
+        documents: Sequence[Button] = (),
+    ) -> Any:
+        bar = self.iface.messageBar()
+        item = bar.createMessage(escape(title), escape(text, quote=False))
+        if len(text) > LONG and level != Level.Success:
+            buttons = [("Read all", partial(self.read, title, [text], False)), *buttons]
+        if documents:
+            button = QPushButton("Open")
+            button.setMenu(QMenu(button))
+            for name, action in documents:
+                button.menu().addAction(name.replace("&", "&&"), action)
+            item.layout().addWidget(button)
+        for name, action in buttons:
+            item.layout().addWidget(QPushButton(name, clicked=lambda _, act=action: act()))
+        stays = documents or level in (Level.Warning, Level.Critical)
+        bar.pushWidget(item, level, 0 if stays else 30)
+        return item
+
+    def read(self, title: str, lines: Sequence[str], tabular: bool = True) -> None:
+        window = QDialog(self.iface.mainWindow(), windowTitle=title)
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        page = QPlainTextEdit(readOnly=True, plainText="\n".join(lines))
+        if tabular:
+            page.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        column = QVBoxLayout(window)
+        column.addWidget(page)
+        close = QDialogButtonBox.StandardButton.Close
+        column.addWidget(QDialogButtonBox(close, rejected=window.close))
+        window.resize(page.fontMetrics().averageCharWidth() * 100, page.fontMetrics().height() * 28)
+        window.show()
+
+    def look_at(self, layer: QgsMapLayer) -> None:
+        self.iface.setActiveLayer(layer)
+        first = not self.iface.mapCanvas().layers()
+        # Later, because QGIS has yet to give an empty project the CRS of its first layer.
+        QTimer.singleShot(0, partial(self._zoom, layer.id(), first))
+
+    def ticked(self, node: QgsLayerTreeNode) -> None:
+        loading.show_alone(node)
+        self.play(node)
+
+    def play(self, node: QgsLayerTreeNode) -> None:
+        """Make the temporal controller ready to play a map for each year."""
+        if node.customProperty(loading.ROLE) != loading.SERIES or not node.itemVisibilityChecked():
+            return
+        layers = filter(None, (each.layer() for each in node.findLayers()))
+        spans = [layer.temporalProperties().fixedTemporalRange() for layer in layers]
+        if not spans:
+            return
+        first, last = min(each.begin() for each in spans), max(each.end() for each in spans)
+        controller = self.iface.mapCanvas().temporalController()
+        controller.setTemporalExtents(QgsDateTimeRange(first, last))
+        controller.setFrameDuration(QgsInterval(1, QgsUnitTypes.TemporalUnit.TemporalYears))
+        modes = getattr(Qgis, "TemporalNavigationMode", None)
+        controller.setNavigationMode((modes or QgsTemporalNavigationObject.NavigationMode).Animated)
+        controller.rewindToStart()
+        if dock := self.iface.mainWindow().findChild(QDockWidget, "Temporal Controller"):
+            dock.show()
+
+    def _zoom(self, layer_id: str, always: bool) -> None:
+        canvas, project = self.iface.mapCanvas(), QgsProject.instance()
+        if (layer := project.mapLayer(layer_id)) is None:
+            return
+        to_map = QgsCoordinateTransform(layer.crs(), canvas.mapSettings().destinationCrs(), project)
+        try:
+            extent = to_map.transformBoundingBox(layer.extent())
+        except QgsCsException:
+            return
+        view = canvas.extent()
+        if always or not view.intersects(extent) or extent.width() < view.width() / 5:
+            canvas.zoomToFeatureExtent(extent)
+
+    def _edit_layout(self, name: str) -> None:
+        if layout := QgsProject.instance().layoutManager().layoutByName(name):
+            self.iface.openLayoutDesigner(layout)
+
+    def _clear_failure(self) -> None:
+        if any(item is self._failure for item in self.iface.messageBar().items()):
+            self.iface.messageBar().popWidget(self._failure)
+        self._failure = None
+
+
+def open_outside(path: Path) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))

@@ -1,0 +1,80 @@
+"""The window that sets up the engine."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsSettings
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QPlainTextEdit, QVBoxLayout, QWidget
+
+from .. import engine, installer
+from ..errors import EngineMissing, Problem
+from .widgets import Paragraph, WorkDialog, recall, remember
+from .work import Work, log
+
+ABOUT = (
+    "The maps are made by an engine that runs beside QGIS. Setting it up is done once, takes a few "
+    "minutes, and downloads libraries that take about 1 GB in your QGIS profile. QGIS itself is "
+    "not changed."
+)
+
+
+class SetupDialog(WorkDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "Set Up Engine", "Set up engine")
+        self.python, self.wheels = QgsFileWidget(), QgsFileWidget()
+        self.python.setFilePath(engine.chosen_python())
+        self.python.lineEdit().setPlaceholderText("Found for you")
+        self.python.setToolTip("If it has markovgis installed, it is used as it is.")
+        if os.environ.get("MARKOVGIS_PYTHON"):
+            self.python.setEnabled(False)
+            self.python.setToolTip("Set by the environment variable MARKOVGIS_PYTHON.")
+        self.wheels.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
+        self.wheels.setFilePath(recall("setup").get("wheels", ""))
+        self.wheels.lineEdit().setPlaceholderText("For a computer with no internet")
+        options = QgsCollapsibleGroupBoxBasic("Options")
+        rows = QFormLayout(options)
+        rows.addRow("Use this Python", self.python)
+        rows.addRow("Wheel folder", self.wheels)
+        options.setCollapsed(not (self.python.filePath() or self.wheels.filePath()))
+        self.status = Paragraph(_status(), "font-weight: bold;")
+        column = QVBoxLayout(self.body)
+        column.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.status, Paragraph(ABOUT), options):
+            column.addWidget(widget)
+        column.addStretch()
+        self.transcript = QPlainTextEdit(readOnly=True, visible=False)
+        self.column.insertWidget(1, self.transcript, 10)
+        line = self.fontMetrics().height()
+        self.resize(36 * line, 16 * line)
+
+    def begin(self) -> None:
+        if self.python.isEnabled():
+            QgsSettings().setValue(engine.PYTHON_SETTING, self.python.filePath())
+        remember("setup", {"wheels": self.wheels.filePath()})
+        self.transcript.clear()
+        self.transcript.show()
+        self.resize(self.width(), max(self.height(), 28 * self.fontMetrics().height()))
+        work = Work("Setting up the engine", partial(installer.set_up, self.wheels.filePath()))
+        work.feedback.line.connect(self.transcript.appendPlainText)
+        work.feedback.line.connect(log)
+        self.start(work)
+
+    def ended(self, result: Any) -> None:
+        self.status.say(_status())
+        if isinstance(result, Problem):
+            self.show()  # it may have been closed meanwhile
+        else:
+            self.accept()
+
+
+def _status() -> str:
+    try:
+        python = engine.python()
+    except EngineMissing as missing:
+        return str(missing).removesuffix(engine.SET_UP).strip()
+    own = python == str(engine.private_python())
+    return "The engine is set up." if own else f"The engine is run with {python}."

@@ -1,0 +1,121 @@
+"""Small parts that the windows share."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from qgis.core import QgsSettings
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QLabel,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..errors import Cancelled
+from .work import Work
+
+TROUBLE = "background: #fff3cd; color: #4d3800; border: 1px solid #e0c060; padding: 6px;"
+
+
+class Paragraph(QLabel):
+    """Text that wraps, can be copied, and is never read as HTML. It hides when it is empty."""
+
+    def __init__(self, text: str = "", style: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setStyleSheet(style)
+        self.setMinimumWidth(1)  # or a long path would widen the window
+        self.setText(text)
+        if not text:
+            self.hide()
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+class WorkDialog(QDialog):
+    """A window whose button starts work, with progress and Cancel. Closing it leaves that going."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.work: Work | None = None
+        self.body, self.trouble = QWidget(), Paragraph(style=TROUBLE)
+        self.stage, self.bar = Paragraph(), QProgressBar()
+        self.go, self.stop = QPushButton(verb), QPushButton("Cancel")
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        for button in (self.go, self.stop):
+            self.buttons.addButton(button, QDialogButtonBox.ButtonRole.ActionRole)
+        self.buttons.rejected.connect(self.reject)
+        self.go.clicked.connect(lambda: self.begin())
+        self.stop.clicked.connect(self._cancel)
+        self.column = QVBoxLayout(self)
+        self.column.addWidget(self.body, 1)
+        for widget in (self.trouble, self.stage, self.bar, self.buttons):
+            self.column.addWidget(widget)
+        self.go.setDefault(True)
+        self._show_busy(False)
+
+    def begin(self) -> None:
+        raise NotImplementedError
+
+    def ended(self, result: Any) -> None:
+        raise NotImplementedError
+
+    def start(self, work: Work) -> None:
+        self.work = work
+        self.trouble.say("")
+        self.stage.say("Starting…")
+        self.bar.setRange(0, 0)
+        work.feedback.stage.connect(self._show_stage)
+        work.progressChanged.connect(self._show_progress)
+        work.ended.connect(self.finish)
+        self._show_busy(True)
+        work.start()
+
+    def finish(self, result: Any) -> None:
+        self.work = None
+        self._show_busy(False)
+        self.stage.say("Cancelled." if isinstance(result, Cancelled) else "")
+        if not isinstance(result, Cancelled):
+            self.trouble.say(str(result) if isinstance(result, Exception) else "")
+            self.ended(result)
+
+    def _cancel(self) -> None:
+        if self.work:
+            self.stage.say("Stopping…")
+            self.work.cancel()
+
+    def _show_stage(self, text: str) -> None:
+        if self.work:
+            self.stage.say(f"{text}…")
+
+    def _show_progress(self, percent: float) -> None:
+        self.bar.setRange(0, 100)
+        self.bar.setValue(round(percent))
+
+    def _show_busy(self, busy: bool) -> None:
+        self.body.setEnabled(not busy)
+        self.go.setVisible(not busy)
+        self.stop.setVisible(busy)
+        self.bar.setVisible(busy)
+
+
+def recall(key: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(QgsSettings().value(f"markovgis/last/{key}", "{}", str)))
+    except (ValueError, TypeError):
+        return {}
+
+
+def remember(key: str, choices: dict[str, Any]) -> None:
+    QgsSettings().setValue(f"markovgis/last/{key}", json.dumps(choices))

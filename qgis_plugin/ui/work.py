@@ -1,0 +1,101 @@
+"""Work in the background, so that QGIS never freezes."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsMessageLog,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsTask,
+)
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+
+from ..errors import Cancelled, Problem
+from ..provider import Algorithm
+from ..tool import NAME, Tool
+
+Function = Callable[[QgsProcessingFeedback], Any]
+running: set[Work] = set()  # Python must hold a task for as long as QGIS does
+
+
+class Feedback(QgsProcessingFeedback):
+    stage = pyqtSignal(str)
+    line = pyqtSignal(str)
+
+    def setProgressText(self, text: str) -> None:
+        self.stage.emit(text)
+
+    def pushInfo(self, text: str) -> None:
+        self.line.emit(text)
+
+    pushWarning = pushConsoleInfo = pushInfo
+
+
+class Work(QgsTask):
+    """`ended` gives the function's value, or the Problem or Cancelled that stopped it."""
+
+    ended = pyqtSignal(object)
+
+    def __init__(self, title: str, function: Function) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel)
+        self.function, self.feedback = function, Feedback()
+        self.result: Any = Cancelled()
+        self.feedback.progressChanged.connect(self.setProgress, Qt.ConnectionType.DirectConnection)
+
+    def start(self) -> None:
+        running.add(self)
+        QgsApplication.taskManager().addTask(self)
+
+    def run(self) -> bool:
+        self.result = attempt(self.function, self.feedback)
+        return not isinstance(self.result, Exception)
+
+    def cancel(self) -> None:
+        self.feedback.cancel()
+        if self in running:
+            super().cancel()
+
+    def finished(self, _: bool) -> None:
+        running.discard(self)
+        self.ended.emit(self.result)
+
+
+def attempt(function: Function, feedback: QgsProcessingFeedback) -> Any:
+    try:
+        return function(feedback)
+    except (Problem, Cancelled) as stop:
+        return stop
+    except Exception as error:
+        log(traceback.format_exc())
+        return Problem(f"{error} (The log has the details.)")
+
+
+def tool_function(tool: Tool, values: dict[str, Any]) -> Function:
+    algorithm = Algorithm(tool)
+    algorithm.initAlgorithm()
+
+    def run(feedback: QgsProcessingFeedback) -> Any:
+        context = QgsProcessingContext()  # it belongs to the thread that makes it
+        context.setProject(QgsProject.instance())
+        return tool.run(algorithm, values, context, feedback)
+
+    return run
+
+
+def log(text: str) -> None:
+    QgsMessageLog.logMessage(text, NAME, Qgis.MessageLevel.Info, False)
+
+
+def stop_all() -> None:
+    """End every child process, and let nothing call back into an unloaded plugin."""
+    for work in list(running):
+        work.ended.disconnect()
+        work.cancel()
+        work.waitForFinished()

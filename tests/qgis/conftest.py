@@ -1,0 +1,40 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.qgis.desktop import Desktop
+from tests.support import unavailable
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="session")
+def plugin_zip(tmp_path_factory):
+    path = tmp_path_factory.mktemp("dist") / "markovgis-qgis.zip"
+    builder = ROOT / "scripts" / "build_plugin.py"
+    plain = {key: value for key, value in os.environ.items() if "MARKOVGIS_PLUGIN" not in key}
+    subprocess.run([sys.executable, builder, "-o", path], check=True, env=plain)
+    return path
+
+
+@pytest.fixture(scope="session")
+def desktop(plugin_zip, tmp_path_factory):
+    """One QGIS for all the tests, with the built zip installed in a clean profile."""
+    for program in ("qgis", "xvfb-run"):
+        if not shutil.which(program):
+            unavailable(f"{program} is not installed; see docs/qgis-development.md")
+    with Desktop(tmp_path_factory.mktemp("qgis") / "Peña Blanca") as desktop:
+        desktop.install(plugin_zip)
+        yield desktop
+
+
+@pytest.fixture
+def qgis(desktop):
+    """That QGIS, with an empty project, no remembered choices, and this Python as its engine."""
+    desktop.reset(sys.executable)
+    yield desktop
+    assert desktop.python_errors() == []
