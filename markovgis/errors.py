@@ -1,6 +1,9 @@
 """What markovgis raises and warns of. A message names the file, the cause and the remedy."""
 
+import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class MarkovGISError(Exception):
@@ -17,6 +20,16 @@ class ResultsError(MarkovGISError):
 
 class MarkovGISWarning(UserWarning):
     """The work goes on, but the user should know how the input was read."""
+
+
+@contextmanager
+def naming(path: os.PathLike[str]) -> Iterator[None]:
+    """Add the file's name to an OSError that lacks one, as a failed write's does."""
+    try:
+        yield
+    except OSError as error:
+        error.filename = error.filename or os.fspath(path)
+        raise
 
 
 def warn(message: str) -> None:

@@ -117,7 +117,7 @@ class Grid:
             move = Transformer.from_crs(self.crs, other.crs, always_xy=True)
         except ProjError:
             return False
-        return not self._apart(list(move.itransform(self.corners)))
+        return not self._apart([move.transform(x, y) for x, y in self.corners])
 
     def describe(self) -> str:
         units = self.crs.units_factor[0] if self.crs else "units"

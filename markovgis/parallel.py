@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import dask
+from dask import threaded
 from dask.delayed import Delayed, delayed
 from dask.system import CPU_COUNT
 from dask.utils import parse_bytes
@@ -59,8 +60,9 @@ def run(tasks: Sequence[Delayed], take: Callable[[Any], None], label: str) -> No
             return
         pool = ThreadPoolExecutor(local_workers())
         try:
-            finished = map(delayed(finish), tasks)
-            dask.compute(*finished, scheduler="threads", pool=pool, optimize_graph=False)
+            # Not dask.compute, which imports the whole cluster library to look for a client.
+            everything = delayed(list)([*map(delayed(finish), tasks)])
+            threaded.get(everything.dask, everything.key, pool=pool)
         finally:
             # After an error, no task may still be writing when the clean-up starts.
             pool.shutdown(cancel_futures=True)
@@ -134,7 +136,7 @@ def _connect(address: str) -> Iterator[Any]:
             client.wait_for_workers(1, CLUSTER_WAIT)
         except TimeoutError as error:
             raise InputError(
-                f"The scheduler at {address} has no workers. Start some with `dask worker {address}`."
+                f"The scheduler at {address} has no workers. Start some with `dask worker`."
             ) from error
         yield client
 

@@ -41,9 +41,15 @@ class Tally:
     def add_pack(self, packed: Pack, years: int) -> None:
         follows = np.packbits(self._follows[self._done : self._done + years], bitorder="little")[0]
         before, years_before = self._last or (packed, 1)  # the first year follows nothing
-        planes = (plane.reshape(-1) for plane in (*packed, *before))
-        flat = self.counts.reshape(len(self.counts), -1)
-        _add(*planes, np.uint8(1 << years_before - 1), follows, flat)
+        _add(
+            packed.infested.reshape(-1),
+            packed.unknown.reshape(-1),
+            before.infested.reshape(-1),
+            before.unknown.reshape(-1),
+            np.uint8(1 << years_before - 1),
+            follows,
+            self.counts.reshape(len(self.counts), -1),
+        )
         self._last, self._done = (packed, years), self._done + years
 
 
@@ -53,8 +59,8 @@ def _add(
     unknown: np.ndarray,
     infested_before: np.ndarray,
     unknown_before: np.ndarray,
-    last_year: int,
-    follows: int,
+    last_year: np.uint8,
+    follows: np.uint8,
     counts: np.ndarray,
 ) -> None:
     """`last_year` is the bit of the earlier pack's last year; `follows` marks the years that come

@@ -59,7 +59,7 @@ def _number(counts: np.ndarray, bits: int, keys: np.ndarray, of_cell: np.ndarray
     slots = np.full(1 << bits, -1, np.int32)
     found = 0
     for cell in range(len(of_cell)):
-        key = 0
+        key = np.int64(0)
         for which in range(6):
             key |= np.int64(counts[which, cell]) << BITS * which
         slot = (np.uint64(key) * GOLDEN_RATIO) >> np.uint64(64 - bits)

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from markovgis.errors import InputError
 from markovgis.layers.legend import Legend
 
 BITS = "bits"  # the units of packed years, in which every value is data
@@ -29,9 +30,17 @@ class Layer:
 
     def stored(self, values: np.ndarray) -> np.ndarray:
         """Values in the layer's own type, with nodata for NaN."""
-        if values.dtype.kind == "f" and self.dtype != "float32":
-            values = np.where(np.isnan(values), np.iinfo(self.dtype).max, values)
-        return values.astype(self.dtype, copy=False)
+        if self.dtype == "float32" or values.dtype == self.dtype:
+            return values.astype(self.dtype, copy=False)
+        values = np.where(np.isnan(values), np.iinfo(self.dtype).max, values.astype("float64"))
+        with np.errstate(invalid="ignore"):
+            whole = values.astype(self.dtype)
+        if (whole != values).any():
+            raise InputError(
+                f"The layer {self.name} is saved as whole numbers, but holds "
+                f"{values[whole != values][0]:g}. Give these values a name of their own."
+            )
+        return whole
 
     def attributes(self) -> dict[str, str]:
         """Attributes for an xarray variable; `save` styles it from the last of them."""

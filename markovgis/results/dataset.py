@@ -41,7 +41,7 @@ def save(
     overwrite: bool = False,
     format: str = "geotiff",
 ) -> Path:
-    """Compute maps and write them as a results folder: a raster and a QGIS style each, and run.json.
+    """Compute maps and write a results folder: a raster and a QGIS style each, and run.json.
 
     Parameters
     ----------

@@ -15,6 +15,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 from rasterio.io import MemoryFile
 
+from markovgis.errors import naming
 from markovgis.grid import Grid
 from markovgis.layers.layer import Layer
 from markovgis.results.blocks import LEVEL, Blocks
@@ -55,7 +56,7 @@ class GeoTiff:
 
     def append(self, blocks: Blocks) -> None:
         # Opened each time: a long horizon has more layers than a process may hold open.
-        with self._lock, self.path.open("ab") as file:
+        with self._lock, naming(self.path), self.path.open("ab") as file:
             for place, data in blocks.items():
                 self._offsets[place], self._sizes[place] = file.tell(), len(data)
                 file.write(data)
@@ -63,7 +64,7 @@ class GeoTiff:
     def finish(self) -> None:
         if not self._sizes.all():
             raise RuntimeError(f"{self.path} lacks blocks")
-        with tifffile.TiffFile(self.path, mode="r+b") as tiff:
+        with naming(self.path), tifffile.TiffFile(self.path, mode="r+") as tiff:
             tags = tiff.pages.first.tags
             tags["TileOffsets"].overwrite(self._offsets.ravel().tolist(), dtype=self._offset_type)
             tags["TileByteCounts"].overwrite(self._sizes.ravel().tolist(), dtype="I")

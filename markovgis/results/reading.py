@@ -16,6 +16,7 @@ from markovgis.grid import Grid
 from markovgis.layers.layer import Layer
 from markovgis.phrases import some_of
 from markovgis.results.transaction import RUN, check_names, recover
+from markovgis.results.zarr_store import check_chunks
 from markovgis.stack.base import Stack, Survey
 from markovgis.stack.rasters import GDAL_ERRORS, NO_LISTING
 
@@ -48,6 +49,9 @@ class SavedLayer:
             with rasterio.Env(**settings), rasterio.DatasetReader(name) as raster:
                 if raster.shape != self.grid.shape:
                     raise ResultsError(f"{self.path} is not the file that was saved. Run again.")
+                if self.variable:
+                    block = raster.block_shapes[0]
+                    check_chunks(self.path / self.variable, window or self.grid.whole, block)
                 return raster.read(1, window=window, out_shape=shape)
         except GDAL_ERRORS as error:
             raise ResultsError(

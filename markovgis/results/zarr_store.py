@@ -1,16 +1,19 @@
 """Layers as one Zarr store, whose chunks the workers write themselves."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from markovgis.errors import ResultsError
+from rasterio.windows import Window
+
+from markovgis.errors import ResultsError, naming
 from markovgis.grid import Grid
 from markovgis.layers.layer import Layer
 from markovgis.results.blocks import LEVEL, Blocks
 
 
 def create_store(path: Path, layers: Sequence[Layer], grid: Grid, block: tuple[int, int]) -> None:
-    """Write the coordinates and the empty arrays, as version 2 with zlib: xarray and GDAL read it."""
+    """Write coordinates and empty arrays, as version 2 with zlib: xarray and GDAL read that."""
     import numcodecs
     import xarray as xr
     import zarr
@@ -47,4 +50,16 @@ def write_chunks(array: Path, blocks: Blocks) -> None:
         )
     for (row, column), data in blocks.items():
         (array / str(row)).mkdir(exist_ok=True)
-        (array / str(row) / str(column)).write_bytes(data)
+        with naming(array):
+            (array / str(row) / str(column)).write_bytes(data)
+
+
+def check_chunks(array: Path, window: Window, block: tuple[int, int]) -> None:
+    """Zarr reads a lost chunk as the fill value. Every chunk is written, so none may be absent."""
+    spans = zip(window.toranges(), block, strict=True)
+    rows, columns = (
+        range(int(start) // side, math.ceil(stop / side)) for (start, stop), side in spans
+    )
+    for chunk in (array / str(row) / str(column) for row in rows for column in columns):
+        if not chunk.is_file():
+            raise ResultsError(f"{chunk} is missing. Restore it, or run again.")

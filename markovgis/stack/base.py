@@ -1,5 +1,6 @@
 """A series of yearly surveys on one grid, read a window at a time."""
 
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -11,6 +12,9 @@ from rasterio.windows import Window
 from markovgis.grid import Grid
 from markovgis.states import UNKNOWN, missing_years
 from markovgis.tiling import YEARS_PER_READ, Tiling, plan_tiling
+
+# rasterize hides a warning of its own by swapping the process's filters, which threads undo.
+RASTERIZING = threading.Lock()
 
 
 class Reader:

@@ -20,7 +20,7 @@ def value_summaries(stack: Stack) -> list[dict[str, Any]]:
 
 
 def _summary(year: Stack, survey: Survey) -> dict[str, Any]:
-    reader = getattr(survey.reader, "original", survey.reader)
+    reader: Any = getattr(survey.reader, "original", survey.reader)
     gridded = isinstance(reader, ValueReader)
     window = reader.sample_window() if gridded and reader is survey.reader else year.grid.whole
     try:

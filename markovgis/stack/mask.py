@@ -13,6 +13,7 @@ from rasterio.windows import Window
 
 from markovgis.errors import InputError, warn
 from markovgis.grid import Grid
+from markovgis.stack.base import RASTERIZING
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,8 @@ class PolygonMask:
         near = self.polygons[shapely.intersects(self.polygons, shapely.box(*part.bounds))]
         if not len(near):
             return np.zeros(part.shape, bool)
-        return geometry_mask(near, part.shape, part.transform, invert=True)
+        with RASTERIZING:
+            return geometry_mask(near, part.shape, part.transform, invert=True)
 
 
 def open_mask(path: Any, grid: Grid) -> PolygonMask:

@@ -38,10 +38,13 @@ def assemble(found: Found, options: StackOptions, grid: Grid | None = None) -> S
         for field in fields(SurveyOptions)
         if getattr(options, field.name) not in (None, False)
     ]
+    owner = "the earlier surveys"
+    if grid is None and options.align not in (None, False, True):
+        grid, owner = _reference(options), str(options.align)
     if records and (about_records or not gridded):
         from markovgis.stack.surveys import open_surveys
 
-        stack = open_surveys([Path(file.path) for file in records], options)
+        stack = open_surveys(records, options, grid)
         unused = [(file.source, "a raster among records") for file in gridded]
     elif gridded:
         if about_records:
@@ -57,7 +60,7 @@ def assemble(found: Found, options: StackOptions, grid: Grid | None = None) -> S
             f"{found.name} holds no surveys (found {passed_over}). Give a folder of yearly "
             "rasters, or a file of polygons, points or rows."
         )
-    stack = _on_one_grid(stack, options, grid)
+    stack = _on_one_grid(stack, options, grid, owner)
     check_cells(stack.grid.shape, found.name, options.max_cells)
     if options.mask is not None:
         from markovgis.stack.mask import open_mask
@@ -102,7 +105,8 @@ def _open_gridded(files: Sequence[File], options: StackOptions, name: str) -> St
     return Stack(surveys[0].reader.grid, surveys, rule, notes=series.notes, skipped=series.skipped)
 
 
-def _on_one_grid(stack: Stack, options: StackOptions, grid: Grid | None) -> Stack:
+def _on_one_grid(stack: Stack, options: StackOptions, grid: Grid | None, owner: str) -> Stack:
+    """Put the surveys on `grid`, which is `owner`'s, or else on the commonest of their own."""
     groups: list[list[Survey]] = []  # of surveys that share a grid
     for survey in stack.surveys:
         ours = survey.reader.grid
@@ -113,18 +117,13 @@ def _on_one_grid(stack: Stack, options: StackOptions, grid: Grid | None) -> Stac
             group.append(survey)
     # The commonest grid is the standard, so that the odd file is the one named.
     standard = max(groups, key=len)[0]
-    target, owner = standard.reader.grid, standard.source
-    fixed = grid is not None or options.align not in (None, False, True)
-    if grid is not None:
-        target, owner = grid, "the earlier surveys"
-    elif fixed:
-        target, owner = _reference(options), str(options.align)
+    target, owner = (grid, owner) if grid else (standard.reader.grid, standard.source)
     odd = [group for group in groups if group[0].reader.grid.difference(target)]
     if not odd:
         return replace(stack, grid=target)
     for first, *_ in odd:
         _check_alignable(first, target, owner, options)
-    if not fixed:
+    if grid is None:
         target = covering(target, [group[0].reader.grid for group in groups])
     moved = [survey for group in odd for survey in group]
     aligned: dict[int, Reader] = {}

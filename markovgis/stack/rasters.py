@@ -163,7 +163,7 @@ class _Attempt:
         cause: BaseException = error
         while cause.__cause__:
             cause = cause.__cause__
-        reason = re.sub(r"\?\S+", "", str(cause).replace(self.file.path, "it")).rstrip(". ")
+        reason = re.sub(r"\?\S+", "", str(cause).split("\n")[0]).rstrip(". ")
         if self.pause is not None and not re.search(r"code: 40[134]|Denied|Credentials", reason):
             time.sleep(self.pause)
             return True

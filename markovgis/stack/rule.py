@@ -130,6 +130,8 @@ def _not_binary(encoding: Encoding, odd: np.ndarray) -> InputError:
     values, counts = np.unique(odd, return_counts=True)
     commonest = np.argsort(-counts, kind="stable")
     found = some_of(f"{values[at]:g} ({counted(int(counts[at]), 'cell')})" for at in commonest)
+    if len(values) > 6:
+        found = f"{values[0]:g} and {values[-1]:g} ({len(values):,} different values)"
     return InputError(
         f"{encoding.source} holds values other than 0 and 1, such as {found}. Say what counts as "
         "infested with --threshold X, --above X or --infested-values A,B; or, if a value means "

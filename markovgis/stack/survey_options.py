@@ -1,7 +1,5 @@
 """Options for surveys held as polygons, points or tables."""
 
-# ruff: noqa: RUF009  (flag() gives a dataclass field)
-
 from dataclasses import dataclass
 from typing import Any
 

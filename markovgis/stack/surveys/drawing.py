@@ -3,7 +3,6 @@
 Everything here is in cells, (column, row), so that no result depends on how the grid is tiled.
 """
 
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,7 +13,7 @@ from rasterio.features import rasterize
 from rasterio.windows import Window
 
 from markovgis.grid import Grid
-from markovgis.stack.base import Reader
+from markovgis.stack.base import RASTERIZING, Reader
 from markovgis.stack.surveys.findings import Finding
 from markovgis.stack.surveys.gridding import EDGE, in_cells
 from markovgis.stack.surveys.places import Places
@@ -22,8 +21,6 @@ from markovgis.states import INFESTED, UNINFESTED, UNKNOWN
 
 _LINE_STEP = 0.25  # cells between the points that stand for a line
 _BATCH = 20_000  # polygons handled at once
-# rasterize hides a warning of its own by swapping the process's filters, which threads undo.
-_RASTERIZING = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +122,7 @@ class YearReader(Reader):
         for start in range(0, len(near), _BATCH):
             batch = near[start : start + _BATCH]  # in rising order, so the highest is drawn last
             shapes = zip(self.polygons[batch], self.polygon_findings[batch].tolist(), strict=True)
-            with _RASTERIZING:
+            with RASTERIZING:
                 rasterize(shapes, out=drawn, transform=Affine.translation(left, top))
 
         width = self.grid.shape[1]
