@@ -166,8 +166,7 @@ def _open(folder: Path, entry: Entry) -> QgsMapLayer:
 
 
 def _name(project: QgsProject, folder: Path, run: dict[str, Any], title: str) -> str:
-    about = ", ".join(filter(None, [run["title"], results.period(run)]))
-    name = ": ".join(filter(None, [title or ("" if run["title"] else folder.name), about]))
+    name = ": ".join(filter(None, [title, results.subject(run)])) or folder.name
     taken = {group.name() for group in project.layerTreeRoot().children()}
     names = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 2)))
     return next(each for each in names if each not in taken)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -83,6 +85,13 @@ def in_use(
     return None
 
 
-def period(run: dict[str, Any]) -> str:
-    years = run["years"]
-    return f"{years[0]}–{years[-1]}" if len(years) > 1 else "".join(map(str, years))
+def subject(run: dict[str, Any]) -> str:
+    """What the maps are of: their title, or else the surveys' file or folder; and their years."""
+    name, years = run["title"], run["years"]
+    # The run may have been made on another system, so either slash divides a path.
+    paths = [re.split(r"[/\\]", each["source"]) for each in run["inputs"] if "year" in each]
+    shared = [parts[0] for parts in takewhile(lambda parts: len(set(parts)) == 1, zip(*paths))]
+    if not name and shared and not shared[-1].startswith("markovgis-"):  # not a passing copy
+        name = shared[-1]
+    period = f"{years[0]}–{years[-1]}" if len(years) > 1 else "".join(map(str, years))
+    return ", ".join(filter(None, [name, period]))

@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.gui import QgisInterface, QgsFileWidget
 from qgis.PyQt.QtCore import QStandardPaths, pyqtSignal
-from qgis.PyQt.QtWidgets import QDialogButtonBox, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from .. import results, sources
 from ..errors import Problem
@@ -43,9 +43,9 @@ class ToolDialog(WorkDialog):
         self._lay_out()
         self.form.link()
         self.form.changed.connect(self._count_options)
-        reset = self.buttons.addButton(QDialogButtonBox.StandardButton.Reset)
-        reset.setToolTip("Forget the last choices")
+        reset = QPushButton("Reset", autoDefault=False, toolTip="Forget the last choices")
         reset.clicked.connect(self._reset)
+        self.buttons.insertWidget(0, reset)
 
         self.form.fill(recall(tool.name))
         if self.surveys:
@@ -58,7 +58,7 @@ class ToolDialog(WorkDialog):
         self._propose_target()
         self._count_options()
         line = self.fontMetrics().height()
-        self.resize(42 * line, 42 * line if self.surveys else self.sizeHint().height())
+        self.resize(42 * line, 38 * line if self.surveys else self.sizeHint().height())
 
     def begin(self) -> None:
         # Last time's edits, and which options apply, are known only once the files are listed.
@@ -133,6 +133,8 @@ class ToolDialog(WorkDialog):
             self.begin()
 
     def _reset(self) -> None:
+        if self.work:
+            return
         self.form.reset()
         if self.surveys:
             self.surveys.recall({})

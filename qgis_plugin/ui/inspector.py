@@ -83,7 +83,7 @@ class Inspector(QgsDockWidget):
         at = [f"{point_in_grid.x():.9f}", f"{point_in_grid.y():.9f}"]
         query = replace(SITE, command=["site", "--json", str(folder), "--at", *at], inputs=[])
         self.work = work = Work(SITE.title, tool_function(query, {}))
-        about = ", ".join(filter(None, [run["title"] or folder.name, results.period(run)]))
+        about = results.subject(run)
         work.ended.connect(lambda result: work is self.work and self._show(result, about))
         work.start()
 

@@ -67,7 +67,7 @@ class SurveySource(QWidget):
             key += "+"
         if layers:
             self._layers[key] = [layer.id() for layer in layers]
-            self.kind.addItem(text + (f" ({len(layers)})" if len(layers) > 1 else ""), key)
+            self.kind.addItem(text, key)
 
     def _switch(self) -> None:
         modes = QgsFileWidget.StorageMode

@@ -9,7 +9,7 @@ from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
+    QHBoxLayout,
     QLabel,
     QProgressBar,
     QPushButton,
@@ -52,17 +52,18 @@ class WorkDialog(QDialog):
         self.body, self.trouble = QWidget(), Paragraph(style=TROUBLE)
         self.stage, self.bar = Paragraph(), QProgressBar()
         self.go, self.stop = QPushButton(verb), QPushButton("Cancel")
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        for button in (self.go, self.stop):
-            self.buttons.addButton(button, QDialogButtonBox.ButtonRole.ActionRole)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = QHBoxLayout()
+        self.buttons.addStretch()
+        for button in (self.go, self.stop, QPushButton("Close", clicked=self.reject)):
+            button.setAutoDefault(False)  # Enter ends the typing of a year; it must not run
+            self.buttons.addWidget(button)
         self.go.clicked.connect(lambda: self.begin())
         self.stop.clicked.connect(self._cancel)
         self.column = QVBoxLayout(self)
         self.column.addWidget(self.body, 1)
-        for widget in (self.trouble, self.stage, self.bar, self.buttons):
+        for widget in (self.trouble, self.stage, self.bar):
             self.column.addWidget(widget)
-        self.go.setDefault(True)
+        self.column.addLayout(self.buttons)
         self._show_busy(False)
 
     def begin(self) -> None:

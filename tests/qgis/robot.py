@@ -203,6 +203,7 @@ def messages():
             "documents": [action.text() for action in _documents(item)],
         }
         for item in iface.messageBar().items()
+        if not item.title().startswith("Task ")  # QGIS's own, where there are no desktop notices
     ]
 
 

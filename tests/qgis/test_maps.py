@@ -5,8 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from markovgis.layers.markov import BACKDROP
 from tests.support import write_stack
 
+NO_INFESTATION = BACKDROP.legend.classes[0].colour
 YEARS = range(2001, 2009)
 # Four cells in a row. The first has n11 = 2, n10 = 2, n01 = 1 and n00 = 2.
 HISTORIES = [[1, 1, 1, 0, 0, 0, 1, 0], [0] * 8, [255] * 8, [1] * 8]
@@ -42,9 +44,9 @@ def test_each_action_shows_one_styled_map(qgis, surveys, tmp_path, entry, name, 
     shown, backdrop = visible(qgis)
     assert (shown["name"], backdrop["name"]) == (name, "backdrop")
     assert Path(shown["source"]) == Path(folder, f"{name}.tif")
-    assert shown["groups"][0] == f"{entry[:-1]}: 2001–2008"
+    assert shown["groups"][0] == f"{entry[:-1]}: {surveys.name}, 2001–2008"
     assert qgis.value_at(shown["id"], *MIXED) == pytest.approx(expected)
     assert {each["renderer"] for each in qgis.layers()} <= {"singlebandpseudocolor", "paletted"}
-    assert qgis.colour_at(*NEVER) == "#dcdcdc"
+    assert qgis.colour_at(*NEVER) == NO_INFESTATION != "#ffffff"
     assert qgis.colour_at(*UNSURVEYED) == "#ffffff"
     assert backdrop["legend"].count("No documented infestation") == 1
