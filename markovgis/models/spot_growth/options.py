@@ -1,0 +1,48 @@
+"""The choices that a projection and a calibration share."""
+
+import os
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from markovgis.errors import InputError
+from markovgis.models.spot_growth.climate import Extremes, RecordedExtremes, published_extremes
+from markovgis.models.spot_growth.sources import Source
+from markovgis.models.spot_growth.spots import Spots
+from markovgis.models.spot_growth.survey import Survey, read_survey
+from markovgis.models.weather import read_station
+from markovgis.tables import TableFormat
+
+MOST_DAYS, VALIDATED_DAYS = 366, 92
+
+
+@dataclass(frozen=True)
+class Options:
+    as_published: bool = False
+    stand_units: str | None = None
+    weather: str | os.PathLike[str] | None = None
+    units: str | None = None  # of the weather
+    station: str | None = None
+    format: TableFormat = field(default_factory=TableFormat)
+
+    def __post_init__(self) -> None:
+        if self.weather is None and (self.units or self.station):
+            raise InputError(
+                "--units and --station describe a weather file. Give --weather, or leave them "
+                "out; for inches and ft²/acre, use --stand-units us."
+            )
+
+    def survey(self, source: Source) -> Survey:
+        return read_survey(source, self.stand_units, self.format, self.as_published)
+
+    @property
+    def other_format(self) -> TableFormat:
+        """For files besides the spots', whose sheet or layer they do not share."""
+        format = self.format
+        return TableFormat(None, None, format.encoding, format.decimal, format.date_order)
+
+    def extremes(self, spots: Spots, days: np.ndarray) -> Extremes:
+        if self.weather is None:
+            return published_extremes
+        record = read_station(self.weather, self.units, self.station, self.other_format)
+        return RecordedExtremes(record, spots.date, days)

@@ -1,0 +1,142 @@
+"""Projecting spots: their daily course, and each one's verdict and loss."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from markovgis import parallel
+from markovgis.errors import warn
+from markovgis.limits import check_whole
+from markovgis.models.spot_growth.development import STAGES
+from markovgis.models.spot_growth.kernel import MOST_TREES_AN_HOUR
+from markovgis.models.spot_growth.options import MOST_DAYS, VALIDATED_DAYS, Options
+from markovgis.models.spot_growth.parameters import Parameters
+from markovgis.models.spot_growth.simulation import Course, Simulation
+from markovgis.models.spot_growth.sources import Source
+from markovgis.models.spot_growth.spots import Spots
+from markovgis.models.spot_growth.survey import MOST_VALIDATED_TREES
+from markovgis.phrases import some_of
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+ACRES_PER_HA = 2.4710538
+BATCH = 128  # spots a task
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """`daily` has a row for each spot and day, and `spots` a row for each spot.
+
+    `points` is `spots` on the map, or None if no spot has coordinates.
+    """
+
+    daily: pd.DataFrame
+    spots: pd.DataFrame
+    points: "GeoDataFrame | None"
+
+
+def grows(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """The thesis's rule: a rise of 20% or more. Anything less is a decline."""
+    return (5 * last >= 6 * first) & (last > 0)
+
+
+def run_projection(
+    source: Source,
+    days: int,
+    parameters: Parameters | str | os.PathLike[str] | None,
+    options: Options,
+) -> Projection:
+    days = check_whole("number of days", days, 1, MOST_DAYS)
+    chosen = _chosen(parameters, options.as_published)
+    spots, points, _ = options.survey(source)
+    if days > VALIDATED_DAYS:
+        warn(f"The model was validated for {VALIDATED_DAYS} days. Treat later days with care.")
+    lengths = np.full(len(spots), days)
+    extremes = options.extremes(spots, lengths)
+
+    def run(rows: slice) -> Course:
+        return Simulation(spots[rows], lengths[rows], extremes, options.as_published).run(chosen)
+
+    batches = [slice(start, start + BATCH) for start in range(0, len(spots), BATCH)]
+    courses = parallel.map_tasks(run, batches, "Growing spots")
+    course = Course(*map(np.concatenate, zip(*courses, strict=True)))
+    _warn_of_runaways(spots, course)
+    summary = _summary(spots, course)
+    if points is None:
+        return Projection(_daily(spots, course), summary, None)
+
+    from geopandas import GeoDataFrame  # slow to import
+
+    return Projection(_daily(spots, course), summary, GeoDataFrame(summary, geometry=points.array))
+
+
+def _chosen(
+    parameters: Parameters | str | os.PathLike[str] | None, as_published: bool
+) -> Parameters:
+    if parameters is None:
+        return Parameters()
+    chosen = parameters if isinstance(parameters, Parameters) else Parameters.load(parameters)
+    if chosen.as_published not in (None, as_published):
+        fitted = "with" if chosen.as_published else "without"
+        warn(f"The parameters were fitted {fitted} --as-published. Project in the same way.")
+    return chosen
+
+
+def _warn_of_runaways(spots: Spots, course: Course) -> None:
+    if (stalled := course.problem_hours > 0).any():
+        warn(
+            f"The model breaks down for {some_of(spots.id[stalled])}: it would kill over "
+            f"{MOST_TREES_AN_HOUR:,} trees in an hour. Do not use the figures; project fewer days."
+        )
+    huge = (course.infested.max(axis=1) > MOST_VALIDATED_TREES) & ~stalled
+    if (huge := huge & (spots.infested <= MOST_VALIDATED_TREES)).any():
+        warn(
+            f"The projection passes {MOST_VALIDATED_TREES:,} infested trees for "
+            f"{some_of(spots.id[huge])}. The model never runs out of pines, but a stand does."
+        )
+
+
+def _daily(spots: Spots, course: Course) -> pd.DataFrame:
+    day = np.arange(course.dead.shape[1])
+    beetles = course.beetles.reshape(-1, len(STAGES)).round().astype("int64")
+    return pd.DataFrame(
+        {
+            "spot_id": spots.id.repeat(len(day)),
+            "day": np.tile(day, len(spots)),
+            "dead": course.dead.ravel().astype("int64"),
+            "infested": course.infested.ravel().astype("int64"),
+            "date": (spots.date[:, None] + day).ravel(),
+            **dict(zip(STAGES, beetles.T, strict=True)),
+        }
+    )
+
+
+def _summary(spots: Spots, course: Course) -> pd.DataFrame:
+    dead, infested = course.dead.astype("int64"), course.infested.astype("int64")
+    killed = dead[:, -1] - dead[:, 0]
+    hectares = killed / spots.pines_per_ha
+    growing = grows(infested[:, 0], infested[:, -1])
+    days = dead.shape[1] - 1
+    last_active = np.where(infested > 0, np.arange(days + 1), -1).max(axis=1)
+    return pd.DataFrame(
+        {
+            "spot_id": spots.id,
+            "verdict": np.where(growing, "grow", "decline"),
+            "trees_killed": killed,
+            "area_killed_ha": hectares.round(3),
+            "area_killed_acres": (hectares * ACRES_PER_HA).round(3),
+            "infested_start": infested[:, 0],
+            "infested_peak": infested.max(axis=1),
+            "infested_end": infested[:, -1],
+            "dead_start": dead[:, 0],
+            "dead_end": dead[:, -1],
+            "collapse_day": pd.Series(last_active + 1, dtype="Int64").where(last_active < days),
+            "date_start": spots.date,
+            "date_end": spots.date + days,
+            "grows": growing.astype("int64"),
+        }
+    )
