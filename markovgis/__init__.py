@@ -7,6 +7,8 @@ from markovgis.errors import InputError, MarkovGISError, MarkovGISWarning, Resul
 
 if TYPE_CHECKING:
     from markovgis.chain.dataset import analyze as analyze
+    from markovgis.forecast_dataset import backtest as backtest
+    from markovgis.forecast_dataset import forecast as forecast
     from markovgis.results.dataset import open_results as open_results
     from markovgis.results.dataset import save as save
     from markovgis.stack.cube import open_stack as open_stack
@@ -16,6 +18,8 @@ __version__ = "0.1.0"
 # Imported on first use, so that `markovgis --help` loads no scientific library.
 _HOMES = {
     "analyze": "markovgis.chain.dataset",
+    "backtest": "markovgis.forecast_dataset",
+    "forecast": "markovgis.forecast_dataset",
     "open_results": "markovgis.results.dataset",
     "open_stack": "markovgis.stack.cube",
     "save": "markovgis.results.dataset",

@@ -1,4 +1,4 @@
-"""The choices that shape a Markov analysis."""
+"""The choices that shape a Markov analysis or a forecast."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,6 +18,15 @@ PRODUCTS = (
     "occupation",
     "summary",
 )
+METHODS = {
+    "persistence": "Same as the last survey",
+    "frequency": "Share of years infested",
+    "cell": "A chain for each cell",
+    "pooled": "One chain for the map",
+    "neighbours": "Neighbours and history",
+}
+MAX_FORECAST_HORIZON = 50  # each year widens the halo that a tile must read
+BACKTEST_HORIZON = 3
 
 
 @dataclass(frozen=True)
@@ -59,3 +68,19 @@ class Settings:
             "horizon": self.horizon,
             "confidence": self.confidence,
         }
+
+
+@dataclass(frozen=True)
+class ForecastSettings:
+    method: str = "neighbours"
+    horizon: int = 1
+
+    @classmethod
+    def checked(cls, method: str, horizon: int) -> Self:
+        name = str(method).strip().lower()
+        if name not in METHODS:
+            raise InputError(f"{method!r} is not a method. Choose from {', '.join(METHODS)}.")
+        return cls(name, check_whole("horizon", horizon, 1, MAX_FORECAST_HORIZON))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"method": self.method, "horizon": self.horizon}

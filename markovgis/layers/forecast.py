@@ -1,0 +1,23 @@
+"""The layers of a forecast."""
+
+from markovgis.layers.layer import Layer
+from markovgis.layers.legend import colours, percent_ranges
+from markovgis.layers.markov import SCHEMES
+
+# A forecast is seldom exactly 0, so the palest class is a small chance, not none.
+BREAKS = (0.02, 0.1, 0.2, 0.4, 0.6, 0.8)
+
+
+def forecast_layers(last_survey: int, horizon: int) -> dict[int, Layer]:
+    """By the year that each is for."""
+    legend = percent_ranges(BREAKS, colours(SCHEMES[1], len(BREAKS) + 1))
+    return {
+        year: Layer(
+            f"infested_{year}",
+            f"Chance of infestation in {year}",
+            "probability",
+            legend,
+            "forecast",
+        )
+        for year in range(last_survey + 1, last_survey + horizon + 1)
+    }
