@@ -44,7 +44,7 @@ def draw_picture(axes: Axes, picture: Picture) -> None:
 
 def _draw_cells(axes: Axes, picture: Picture, fills: np.ndarray) -> None:
     rows, columns = picture.classes.shape
-    to_map = Affine2D(np.reshape(picture.grid.transform, (3, 3))) + axes.transData
+    to_map = Affine2D(np.reshape(tuple(picture.grid.transform), (3, 3))) + axes.transData
 
     def show(palette: np.ndarray, order: float) -> None:
         axes.imshow(
@@ -97,7 +97,7 @@ def draw_boundaries(axes: Axes, shapes: np.ndarray, names: Sequence[str]) -> Non
     for colour, width in (("#ffffff30", 2.4 * weight), ("#4a4a4a", weight)):
         line = {"ec": colour, "lw": width, "joinstyle": "round", "snap": False}
         axes.add_artist(PathPatch(path, fill=False, zorder=2, **line))
-    named = [at for at, number in enumerate(seen) if names and names[number]]
+    named = [at for at, number in enumerate(seen.tolist()) if names and names[number]]
     parts = shapely.intersection(shapes[named], frame)
     order = [at for at in np.argsort(-shapely.area(parts))[:MOST_NAMES] if parts[at].area]
     _write_names(axes, [(names[seen[named[at]]], parts[at]) for at in order])

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 import pyproj
+import shapely
 from rasterio.crs import CRS
 
 from markovgis.grid import Grid
@@ -30,13 +31,15 @@ class Ground:
             return None
         degrees = pyproj.crs.GeographicCRS(datum=crs.geodetic_crs.datum)  # type: ignore[union-attr]
         geod = crs.get_geod()
-        return geod and (pyproj.Transformer.from_crs(crs, degrees, always_xy=True), geod)
+        return (pyproj.Transformer.from_crs(crs, degrees, always_xy=True), geod) if geod else None
 
     @property
     def on_earth(self) -> bool:
         return self._earth is not None
 
-    def steps(self, x: np.ndarray, y: np.ndarray, dx: float, dy: float) -> np.ndarray:
+    def steps(
+        self, x: np.ndarray | float, y: np.ndarray | float, dx: float, dy: float
+    ) -> np.ndarray:
         """Metres north + i × metres east, across (dx, dy) centred on each place.
 
         Without a CRS, the map's own units stand in for metres. Off the globe it is NaN.
@@ -54,15 +57,23 @@ class Ground:
             halves.append(metres * np.exp(1j * np.radians(bearing)))
         return halves[0] - halves[1]
 
-    def area(self, shape: object) -> float:
-        """The area of a polygon whose edges are short, in square metres or square map units."""
-        import shapely
+    def areas(self, shapes: np.ndarray, crs: CRS | None) -> np.ndarray:
+        """The square metres in polygons of any CRS whose edges are short.
 
+        They are measured on this CRS's ellipsoid, so that they agree with the areas of its cells.
+        """
         if self._earth is None:
-            return float(shapely.area(shape)) * (self.crs.units_factor[1] if self.crs else 1) ** 2
-        to_degrees, geod = self._earth
-        degrees = shapely.transform(shape, to_degrees.transform, interleaved=False)
-        return geod.geometry_area_perimeter(shapely.orient_polygons(degrees))[0]
+            return shapely.area(shapes) * (self.crs.units_factor[1] if self.crs else 1) ** 2
+        move, geod = self._earth
+        if Ground(crs).on_earth:
+            move = pyproj.Transformer.from_crs(crs, move.target_crs, always_xy=True)
+        degrees = shapely.transform(shapes, move.transform, interleaved=False)
+        polygons, owners = shapely.get_parts(degrees, return_index=True)
+        parts = [
+            abs(geod.geometry_area_perimeter(part)[0]) if not part.is_empty else 0
+            for part in shapely.orient_polygons(polygons)
+        ]
+        return np.bincount(owners, parts, len(shapes))
 
 
 def cell_areas(grid: Grid) -> np.ndarray:
@@ -86,8 +97,8 @@ def cell_areas(grid: Grid) -> np.ndarray:
 
         nearest = distance_transform_edt(~measured, return_distances=False, return_indices=True)
         areas = np.nan_to_num(areas[tuple(nearest)])
-    down, across = map(_spline_weights, nodes, grid.shape)
-    return down @ areas @ across.T
+    to_rows, to_columns = map(_spline_weights, nodes, grid.shape)
+    return to_rows @ areas @ to_columns.T
 
 
 def _spline_weights(nodes: np.ndarray, cells: int) -> np.ndarray:

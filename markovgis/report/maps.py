@@ -3,18 +3,16 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-import markovgis
 from markovgis.errors import InputError, ResultsError
-from markovgis.grid import crs_name
-from markovgis.phrases import some_of, year_spans
+from markovgis.phrases import some_of
+from markovgis.report.credits import source_line, subtitle
 from markovgis.report.outlines import optional_zones
-from markovgis.report.picture import PIXELS, SURVEY_KINDS, Picture, View, vector_picture
+from markovgis.report.picture import PIXELS, Picture, View, vector_picture
 from markovgis.report.sheet import Sheet, house_style
 from markovgis.results.reading import Results
 from markovgis.results.single_file import replacing
@@ -82,49 +80,6 @@ def check_map_name(path: Path) -> None:
 def save_map(figure: Figure, path: Path, dpi: int) -> None:
     with replacing(path) as draft, house_style():
         figure.savefig(draft, format=path.suffix.lower()[1:], dpi=dpi)
-
-
-def subtitle(results: Results) -> str:
-    """What the run is of, which also says if it is simulated, and the years that it covers."""
-    years = spans(results.years)
-    if years.count(",") > 3:
-        years = f"{len(results.years)} years from {results.years[0]} to {results.years[-1]}"
-    if years and results.kind in SURVEY_KINDS:
-        years = f"Surveys of {years}"
-    return " · ".join(part for part in (results.run["title"], years) if part)
-
-
-def spans(years: Sequence[int]) -> str:
-    return year_spans(years).replace("-", "–")
-
-
-def source_line(results: Results, view: View | None, credit: str | None) -> str:
-    parts = [credit.rstrip(". ")] if credit else []
-    made = f"markovgis {results.run.get('markovgis_version', markovgis.__version__)}"
-    parts.append(f"{'Analysis' if credit else 'Source'}: {made} ({results.kind})")
-    if results.kind in SURVEY_KINDS:
-        parts.append(f"Infested means {results.run['rule']}")
-    if view is not None:
-        parts.append(grid_words(results))
-        if view.stride > 1.01:
-            parts.append(f"Drawn from an even sample of {100 / view.stride**2:.2g}% of the cells")
-    return ". ".join(parts) + "."
-
-
-def grid_words(results: Results) -> str:
-    """The cell size and the projection, as a map's margin gives them."""
-    import pyproj
-
-    grid = results.grid
-    cells = grid.describe().split(" cells of ")[1].split(", ")[0]
-    if grid.crs is None:
-        return f"Cells of {cells}, with no CRS"
-    name, crs = crs_name(grid.crs), pyproj.CRS(grid.crs.to_wkt())
-    if name.startswith("+"):
-        name = crs.coordinate_operation.method_name if crs.coordinate_operation else crs.type_name
-    elif ":" in name:
-        name = f"{crs.name} ({name})" if crs.name != "unknown" else name
-    return f"Cells of {cells}; {name}"
 
 
 def _choose(
@@ -219,15 +174,11 @@ def _bounds(results: Results, view: View, name: str) -> tuple[str, list[str], li
         )
     layer = results.layers[name].layer
 
-    def bound(end: str) -> Picture:
-        read = results.layers[end].read
-        flipped = (lambda window, shape: 1 - read(window, shape)) if other else read
-        return view.picture(replace(layer, name=end), flipped)
+    low, high = (view.read(results.layers[end].read) for end in ends)
+    lower, upper = (view.picture(layer, 1 - bound if other else bound) for bound in (low, high))
+    return layer.title, bound_captions(results), [lower, view.of(results.layers[name]), upper]
 
+
+def bound_captions(results: Results) -> list[str]:
     level = f"{100 * results.options.get('confidence', 0.95):g}%"
-    captions = [
-        f"At least (lower {level} bound)",
-        "Best estimate",
-        f"At most (upper {level} bound)",
-    ]
-    return layer.title, captions, [bound(ends[0]), view.of(results.layers[name]), bound(ends[1])]
+    return [f"At least (lower {level} bound)", "Best estimate", f"At most (upper {level} bound)"]

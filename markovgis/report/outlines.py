@@ -45,8 +45,7 @@ class Zones:
         """Each whole zone's area, in square metres; in cells if the grid has no CRS."""
         if grid.crs is None:
             return shapely.area(self.shapes) / abs(grid.transform.determinant)
-        ground = Ground(self.crs or grid.crs)
-        return np.array([0.0 if s.is_empty else ground.area(s) for s in _cut_finely(self.shapes)])
+        return Ground(grid.crs).areas(_cut_finely(self.shapes), self.crs)
 
     def on(self, grid: Grid) -> np.ndarray:
         """The shapes in the grid's CRS. Parts that are far from the grid may be left off."""
@@ -69,7 +68,7 @@ def read_zones(
     from markovgis.tables import read_table
 
     table = read_table(os.path.expanduser(path), TableFormat(layer=layer))
-    shapes = np.array([]) if table.geometry is None else _polygons(table.geometry.to_numpy())
+    shapes = np.array([]) if table.geometry is None else polygons_of(table.geometry.to_numpy())
     if table.geometry is None or shapely.is_empty(shapes).all():
         raise InputError(
             f"{table.source} holds no polygons. Give the zones as a GeoPackage, a shapefile or "
@@ -104,7 +103,7 @@ def _most_telling(table: "Table") -> str | None:
     return max(texts, key=merit, default=None)
 
 
-def _polygons(shapes: np.ndarray) -> np.ndarray:
+def polygons_of(shapes: np.ndarray) -> np.ndarray:
     """Each shape without its points and lines."""
     shapes = shapes.copy()
     for at in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (3, 6))):
@@ -131,7 +130,7 @@ def _moved(shapes: np.ndarray, crs: CRS | None, grid: Grid) -> np.ndarray:
                 shapes = _wrapped(shapes, (west - 1, south - 1, east + 1, north + 1))
         shapes = shapely.transform(_cut_finely(shapes), move.transform, interleaved=False)
         shapes[~np.isfinite(shapely.length(shapes))] = shapely.Polygon()
-        shapes = _polygons(shapely.make_valid(shapes, method="structure"))
+        shapes = polygons_of(shapely.make_valid(shapes, method="structure"))
     if grid.crs.is_geographic:
         west, south, east, north = grid.bounds
         shapes = _wrapped(shapes, (west - 1, south - 1, east + 1, north + 1))
@@ -145,4 +144,4 @@ def _wrapped(shapes: np.ndarray, bounds: tuple[float, float, float, float]) -> n
         box = translate(shapely.box(*bounds), -turn)
         for at in np.flatnonzero(shapely.intersects(shapes, box)):
             kept[at] = kept[at] | translate(shapes[at] & box, turn)
-    return _polygons(kept)
+    return polygons_of(kept)

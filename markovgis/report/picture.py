@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import rasterio
@@ -24,7 +24,7 @@ PIXELS = 1600  # along the longer side: 300 to the inch on a map 5.3 inches wide
 BLANK = "#ffffff"
 SURVEY_KINDS = ("analyze", "forecast", "stack")
 
-Read = Callable[[Window, tuple[int, int]], np.ndarray]
+Thinned = TypeVar("Thinned")
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,6 @@ def classed(
     return classes, [*swatches, Swatch(blank, BLANK)]
 
 
-def blank_label(results: Results) -> str:
-    return "Not surveyed" if results.kind in SURVEY_KINDS else "No value"
-
-
 class View:
     """The surveyed part of a grid, thinned to a page's worth of pixels."""
 
@@ -100,17 +96,15 @@ class View:
         rows, columns = (side / self.stride for side in (self.window.height, self.window.width))
         return max(1, round(rows)), max(1, round(columns))
 
-    def picture(self, layer: Layer, read: Read) -> Picture:
-        backdrop = self.backdrop.layer if self.backdrop else None
-        blank = blank_label(self.results)
-        return Picture(
-            layer, self.grid, *classed(layer, self.read(read), backdrop, self._status, blank)
-        )
+    def picture(self, layer: Layer, values: np.ndarray, backdrop: bool = True) -> Picture:
+        under = self.backdrop.layer if self.backdrop and backdrop else None
+        blank = "Not surveyed" if self.results.kind in SURVEY_KINDS else "No value"
+        return Picture(layer, self.grid, *classed(layer, values, under, self._status, blank))
 
     def of(self, saved: SavedLayer) -> Picture:
-        return self.picture(saved.layer, saved.read)
+        return self.picture(saved.layer, self.read(saved.read))
 
-    def read(self, read: Read) -> np.ndarray:
+    def read(self, read: Callable[[Window, tuple[int, int]], Thinned]) -> Thinned:
         with rasterio.Env(GDAL_CACHEMAX=2**26):  # each block is wanted once
             return read(self.window, self.shape)
 

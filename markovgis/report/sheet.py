@@ -60,11 +60,14 @@ class Sheet:
     boundaries: np.ndarray | None = None
     names: Sequence[str] = ()
     tallest: float = 7.0  # inches, for all the frames
+    title_size: float = 15
 
     def draw(self) -> Figure:
         with house_style():
             page = _Page()
-            top = page.write(self.title, MARGIN, MARGIN, 15, WIDTH - 2 * MARGIN, weight="bold")
+            top = page.write(
+                self.title, MARGIN, MARGIN, self.title_size, WIDTH - 2 * MARGIN, weight="bold"
+            )
             top = page.write(self.subtitle, MARGIN, top + 0.02, 9.5, WIDTH - 2 * MARGIN, SOFT_INK)
             extent = _Extent(self.pictures[0].grid)
             layout = self._single if len(self.pictures) == 1 else self._panels
@@ -72,14 +75,15 @@ class Sheet:
             bottom = page.write(self.source, MARGIN, bottom + 0.08, 7, WIDTH - 2 * MARGIN, SOFT_INK)
             page.figure.set_figheight(bottom + MARGIN)
             for axes, picture in zip(frames, self.pictures, strict=True):
-                axes.set_position(axes.get_axes_locator()(axes, None))
+                axes.set_position(axes.get_axes_locator()(axes, None))  # type: ignore[arg-type]
                 draw_picture(axes, picture)
                 if self.boundaries is not None:
                     draw_boundaries(axes, self.boundaries, self.names if len(frames) == 1 else ())
         return page.figure
 
     def _single(self, page: "_Page", extent: "_Extent", top: float) -> tuple[float, list[Axes]]:
-        width = min(WIDTH - 2 * MARGIN - GAP - SIDEBAR, self.tallest / extent.aspect)
+        width = WIDTH - 2 * MARGIN - GAP - SIDEBAR
+        extent.pad_to(min(extent.aspect, self.tallest / width))
         axes = page.frame(extent, MARGIN, top, width)
         left, y = MARGIN + width + GAP, top
         room = WIDTH - MARGIN - left
@@ -154,7 +158,7 @@ class _Extent:
         west, south, east, north = grid.bounds
         pad_x, pad_y = (east - west) / 100, (north - south) / 100
         self.x, self.y = (west - pad_x, east + pad_x), (south - pad_y, north + pad_y)
-        ground, centre = Ground(grid.crs), (np.mean(self.x), np.mean(self.y))
+        ground, centre = Ground(grid.crs), ((west + east) / 2, (south + north) / 2)
         across = complex(ground.steps(*centre, pad_x, 0)) / pad_x
         up = complex(ground.steps(*centre, 0, pad_y)) / pad_y
         self.measured = grid.crs is not None and math.isfinite(abs(across + up))
@@ -162,10 +166,7 @@ class _Extent:
         # Degrees are stretched to their true shape at the centre; a projection keeps its own.
         degrees = self.measured and grid.crs is not None and grid.crs.is_geographic
         self.aspect = pad_y / pad_x * (abs(up) / abs(across) if degrees else 1)
-        if not 0.2 <= self.aspect <= 4:  # a transect still needs a frame to be seen in
-            wanted = float(np.clip(self.aspect, 0.2, 4))
-            self.x = _widened(self.x, self.aspect / wanted)
-            self.y, self.aspect = _widened(self.y, wanted / self.aspect), wanted
+        self.pad_to(float(np.clip(self.aspect, 0.2, 3)))  # a transect too needs a frame
         self.north = None  # radians anticlockwise from up the page
         if ground.on_earth and self.measured:
             per_metre = np.linalg.inv([[across.imag, up.imag], [across.real, up.real]])
@@ -174,6 +175,10 @@ class _Extent:
         self.varies = self.measured and not np.allclose(edges / pad_x, self.metres, rtol=0.03)
         self.bars_height = (0.36 if self.measured else 0.18) + 0.13 * self.varies
         self.furniture_height = self.bars_height + (0 if self.north is None else 0.6)
+
+    def pad_to(self, aspect: float) -> None:
+        self.x = _widened(self.x, self.aspect / aspect)
+        self.y, self.aspect = _widened(self.y, aspect / self.aspect), aspect
 
 
 def _widened(span: tuple[float, float], times: float) -> tuple[float, float]:

@@ -1,10 +1,11 @@
-"""Analyse the simulated Wyoming sample, to show what markovgis does."""
+"""Analyse the simulated Wyoming sample, and write its report."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from markovgis.cli.arguments import describe_stack
 from markovgis.cli.console import Console
+from markovgis.errors import ResultsError
 from markovgis.phrases import counted
 
 TITLE = "Wyoming grasshoppers (simulated data)"
@@ -27,6 +28,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace, console: Console) -> None:
     from markovgis.analysis import write_analysis
+    from markovgis.report.document import write_report
     from markovgis.report.site import describe_site, site_text
     from markovgis.results.reading import Results
     from markovgis.results.writing import ResultsWriter
@@ -40,9 +42,13 @@ def run(arguments: Namespace, console: Console) -> None:
     describe_stack(stack, console)
     folder = arguments.output
     again = (folder / "run.json").is_file() and Results(folder).run["title"] == TITLE
+    report = folder.expanduser() / "report.pdf"
+    if report.exists() and not (again or arguments.overwrite):
+        raise ResultsError(f"{report} exists. Add --overwrite, or choose another folder.")
     with ResultsWriter(folder, "analyze", overwrite=arguments.overwrite or again) as out:
         write_analysis(out, stack, Settings())
         out.describe(title=TITLE)
     results = Results(folder)
     console.say(f"\n{site_text(describe_site(results, *PLACE))}\n")
     console.wrote(folder, counted(len(results.layers), "layer"))
+    console.wrote(write_report(folder, report), "the report")

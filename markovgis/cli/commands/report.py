@@ -1,0 +1,41 @@
+"""Write the report on an analysis, as a PDF or one HTML page."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from markovgis.cli.commands.map import add_zones
+from markovgis.cli.console import Console
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("results", type=Path, metavar="RESULTS", help="a folder from analyze")
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        type=Path,
+        metavar="FILE",
+        help=".pdf or .html; or .xlsx for its tables alone",
+    )
+    parser.add_argument("--title", metavar="TEXT", help="the report's title")
+    parser.add_argument("--source", metavar="TEXT", help="a credit for the data")
+    parser.add_argument(
+        "--paper", choices=("letter", "a4"), default="letter", help="(default: %(default)s)"
+    )
+    add_zones(parser, "polygons to outline on the maps and to tabulate")
+
+
+def run(arguments: Namespace, console: Console) -> None:
+    from markovgis.report.document import write_report
+
+    path = write_report(
+        arguments.results,
+        arguments.output,
+        zones=arguments.zones,
+        name_field=arguments.name_field,
+        zones_layer=arguments.layer,
+        title=arguments.title,
+        source=arguments.source,
+        paper=arguments.paper,
+    )
+    console.wrote(path, "the report")

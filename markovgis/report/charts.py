@@ -1,0 +1,88 @@
+"""The report's charts."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from markovgis.grid import Grid
+from markovgis.report.areas import units_of
+from markovgis.report.lettering import INK, RULE, SOFT_INK
+from markovgis.report.sheet import MARGIN, WIDTH, MapFigure, house_style
+
+BAR, PALE = "#bd0026", "#ededed"
+
+
+def area_by_year(years: Sequence[int], by_year: np.ndarray, grid: Grid) -> Figure:
+    """Infested area; and under it, if the surveys' reach varies, the share that was infested."""
+    infested, surveyed = by_year
+    (unit, size), *others = units_of(grid).items()
+    uneven = uneven_surveys(surveyed)
+    with house_style():
+        figure = MapFigure((WIDTH, 3.6 if uneven else 2.5), layout="constrained")
+        figure.get_layout_engine().set(w_pad=0.1)  # type: ignore[union-attr, call-arg]
+        rows = figure.subplots(1 + uneven, sharex=True, squeeze=False)[:, 0]
+        _bars(rows[0], years, infested / size, surveyed > 0, "Infested area by year")
+        rows[0].yaxis.set_major_formatter("{x:,.10g}")
+        rows[0].set_ylabel(unit.capitalize())
+        for other, other_size in others:
+            times = size / other_size
+            second = rows[0].secondary_yaxis(
+                "right", (lambda x, times=times: x * times, lambda x, times=times: x / times)
+            )
+            second.set_ylabel(other.capitalize())
+            second.yaxis.set_major_formatter("{x:,.10g}")
+            second.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            second.spines[:].set_visible(False)
+            second.tick_params(color=RULE, labelsize=8.5)
+        if uneven:
+            shares = infested / np.where(surveyed > 0, surveyed, np.inf)
+            _bars(rows[1], years, shares, surveyed > 0, "As a share of the land surveyed that year")
+            rows[1].yaxis.set_major_formatter(PercentFormatter(1))
+    return figure
+
+
+def uneven_surveys(surveyed: np.ndarray) -> bool:
+    return bool((surveyed[surveyed > 0] < 0.9 * surveyed.max()).any())
+
+
+def _bars(
+    axes: Axes, years: Sequence[int], heights: np.ndarray, seen: np.ndarray, title: str
+) -> None:
+    axes.bar(years, heights, 0.78, color=BAR, zorder=2)
+    first, last = years[0], years[-1]
+    for before, after in pairwise([first - 1, *np.array(years)[seen], last + 1]):
+        if after - before > 1:
+            axes.axvspan(before + 0.5, after - 0.5, color=PALE, linewidth=0)
+            if after - before - 1 > (last - first) / 60:
+                place: dict[str, Any] = {
+                    "transform": axes.get_xaxis_transform(),
+                    "ha": "center",
+                    "va": "center",
+                }
+                axes.text(
+                    (before + after) / 2, 0.5, "No survey", rotation=90, size=8, c=SOFT_INK, **place
+                )
+    axes.set(xlim=(first - 0.7, last + 0.7), ylim=(0, 1.05 * heights.max() or 1))
+    axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter("{x:.0f}")
+    _dress(axes, title)
+
+
+def _dress(axes: Axes, title: str, left: float = MARGIN / WIDTH) -> None:
+    axes.set_title(" ", size=16)  # makes room for one that lines up with the maps' titles
+    place: dict[str, Any] = {
+        "xycoords": ("figure fraction", "axes fraction"),
+        "textcoords": "offset points",
+    }
+    axes.annotate(title, (left, 1), (0, 9), size=12, weight="bold", in_layout=False, **place)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.spines["bottom"].set(color=INK, linewidth=0.6)
+    axes.grid(axis="y", color="#dddddd", linewidth=0.5)
+    axes.tick_params(labelsize=8.5, width=0.6)
+    axes.tick_params(axis="y", length=0)

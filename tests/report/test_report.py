@@ -1,0 +1,116 @@
+import re
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+from pypdf import PdfReader
+
+from markovgis.report import contents
+from markovgis.report.areas import area_table
+from tests.report import scenes
+from tests.report.scenes import AWKWARD, STATES, YEARS
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.texts = [], [], []
+        self.feed(path.read_text("utf-8").partition("</style>")[2])
+        self.text = " ".join(self.texts)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def pdf_text(path):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+
+
+@pytest.fixture(autouse=True)
+def coarse_images(monkeypatch):
+    monkeypatch.setattr(contents, "DPI", 30)
+
+
+def test_the_page_tells_the_record_and_keeps_names_as_text(cli, patchwork, awkward_zones, tmp_path):
+    cli("report", patchwork, "-o", tmp_path / "r.html", "--zones", awkward_zones, "--title", "<s>")
+    page, n = Page(tmp_path / "r.html"), scenes.pair_counts().sum(axis=(2, 3))
+    infested = (STATES == 1).sum(axis=(1, 2))
+    for phrase in (
+        "The surveys cover 18,600 hectares (46,000 acres) in 12 years.",
+        f"infested in {YEARS[infested.argmax()]}: {100 * infested.max():,} hectares",
+        f"the next year {n[1, 1] / n[1].sum():.0%} of the time, against {n[0, 1] / n[0].sum():.0%}",
+        f"went on for {n[1, 1] / n[1, 0]:.1f} more years",
+        "There is no survey for 2008",
+    ):
+        assert phrase in page.text
+    assert {*AWKWARD, "<s>"} <= set(page.texts) and not {"b", "s", "script"} & set(page.tags)
+    assert len(page.links) >= 8 and all(link.startswith("data:") for link in page.links)
+
+
+def test_the_pdf_keeps_names_as_text(cli, patchwork, awkward_zones, tmp_path):
+    more = ["--zones", awkward_zones, "--paper", "a4", "--title", "Кулунда & <b> ☃ 草"]
+    printed = cli("report", patchwork, "-o", tmp_path / "r.pdf", *more)
+    text = pdf_text(tmp_path / "r.pdf")
+    assert all(name in text for name in [*AWKWARD, "Кулунда & <b> ☃"])
+    assert round(PdfReader(tmp_path / "r.pdf").pages[0].mediabox.width) == 595
+    assert "script that the PDF's fonts lack" in printed.err
+
+
+def test_the_tables_need_only_the_history(cli, patchwork, tmp_path):
+    few = scenes.analyze(tmp_path, "--products", "transitions", "--format", "zarr")
+    for survey in (tmp_path / "in").iterdir():
+        survey.unlink()
+    cli("report", few, "-o", tmp_path / "r.xlsx")
+    sheets = pd.read_excel(
+        tmp_path / "r.xlsx", sheet_name=None, engine="openpyxl", dtype={"class": str}
+    )
+    years = sheets["Area by year"]
+    assert years.infested_hectares.values == pytest.approx(100 * (STATES == 1).sum(axis=(1, 2)))
+    assert years.surveyed_hectares.values == pytest.approx(100 * (STATES != 255).sum(axis=(1, 2)))
+    classes = sheets["Area by class"].groupby("layer")
+    assert {"p00", "p10", "duration0", "duration1"} <= set(classes.groups)  # tables 14 and 15
+    for name, rows in classes:
+        from_the_map = area_table(patchwork, name)
+        assert rows["class"].tolist() == from_the_map["class"].tolist()
+        assert rows.acres.values == pytest.approx(from_the_map.acres.values)
+
+
+@pytest.mark.parametrize(
+    ("record", "phrase"),
+    [
+        ([0, 0], "None of them found an infestation"),
+        ([1, 1, 1], "No infestation in the record was seen to end"),
+        ([0, 1, 255], "The survey of 2003 covers none of this land"),
+    ],
+)
+def test_one_cell_with_a_bare_record_and_no_crs(cli, tmp_path, record, phrase):
+    states, years = np.uint8(record)[:, None, None], range(2001, 2001 + len(record))
+    results = scenes.analyze(tmp_path, states=states, years=years, crs=None)
+    cli("report", results, "-o", tmp_path / "r.html")
+    text = Page(tmp_path / "r.html").text
+    assert phrase in text and "cover 1 cell in" in text
+    assert not re.search(r"\b(nan|inf|hectares)\b", text)
+
+
+def test_the_demo_ends_with_its_report_marked_simulated(cli, tmp_path):
+    report = tmp_path / "report.pdf"
+    report.write_text("mine")
+    assert "report.pdf exists" in cli("demo", "-o", tmp_path, code=2).err
+    printed = cli("demo", "-o", tmp_path, "--overwrite")
+    assert printed.out.splitlines()[-1] == f"Wrote the report to {report}"
+    assert all("simulated data" in page.extract_text() for page in PdfReader(report).pages)
+    assert "There is no survey for 1981–1984" in pdf_text(report)
+
+
+def test_a_failed_report_leaves_the_earlier_one(cli, tmp_path):
+    results, report = scenes.analyze(tmp_path), tmp_path / "r.pdf"
+    report.write_text("earlier")
+    (results / "record" / "unknown_bits_2001.tif").unlink()
+    assert "missing or damaged" in cli("report", results, "-o", report, code=2).err
+    assert "End it in .pdf" in cli("report", results, "-o", tmp_path / "r.doc", code=2).err
+    assert report.read_text() == "earlier"
