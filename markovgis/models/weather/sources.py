@@ -1,0 +1,96 @@
+"""From the files, folders and patterns that a user names to a station's or a grid's weather."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from markovgis.errors import InputError
+from markovgis.models.weather.binary import CELL_NAME, open_binary
+from markovgis.models.weather.daily import DailyWeather
+from markovgis.models.weather.gridded import GriddedWeather
+from markovgis.models.weather.stations import read_station
+from markovgis.tables import TableFormat
+
+Location = str | os.PathLike[str]
+_NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf")
+
+
+def year_range(text: str, flag: str) -> range:
+    """The years of `1979-2015`, or the one of `1990`."""
+    span = re.fullmatch(r"\s*([12]\d{3})\s*(?:[-–:]\s*([12]\d{3})\s*)?", str(text))
+    if not span or int(span[1]) > int(span[2] or span[1]):
+        raise InputError(f"{flag} is {text!r}. Give a first and last year, such as 1979-2015.")
+    return range(int(span[1]), int(span[2] or span[1]) + 1)
+
+
+def find_files(inputs: Location | Iterable[Location]) -> tuple[list[Path], str]:
+    """The files, and what to call them in messages."""
+    entries = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    if not entries:
+        raise InputError("No weather was given. Name a table, NetCDF files or binary files.")
+    paths = list(dict.fromkeys(path for entry in entries for path in _expand(entry)))
+    return paths, os.fspath(entries[0]) + (" and the rest" if len(entries) > 1 else "")
+
+
+def open_weather(
+    paths: Sequence[Path],
+    source: str,
+    *,
+    units: str | None = None,
+    station: str | None = None,
+    record_years: str | None = None,
+    tmin_variable: str | None = None,
+    tmax_variable: str | None = None,
+    format: TableFormat | None = None,
+) -> DailyWeather | GriddedWeather:
+    """A table or a lone binary file is a station. NetCDF and sets of binary files are grids."""
+    kinds = {_kind(path) for path in paths}
+    if len(kinds) > 1 or (kinds == {"table"} and len(paths) > 1):
+        raise InputError(
+            f"{source}: give one station table, or only NetCDF files, or only binary files."
+        )
+    (kind,) = kinds
+    for flag, value, applies_to in (
+        ("--station", station, "table"),
+        ("--record-years", record_years, "binary"),
+        ("--tmin-variable", tmin_variable, "NetCDF"),
+        ("--tmax-variable", tmax_variable, "NetCDF"),
+    ):
+        if value is not None and kind != applies_to:
+            raise InputError(f"{flag} is for {applies_to} weather; {source} is not. Leave it out.")
+    if kind == "table":
+        return read_station(paths[0], units, station, format)
+    if kind == "NetCDF":
+        from markovgis.models.weather.netcdf import open_netcdf  # xarray is slow to import
+
+        return open_netcdf(paths, source, units, {"tmin": tmin_variable, "tmax": tmax_variable})
+    if units is not None and units.upper() != "C":
+        raise InputError(f"{source} is binary weather, which is in Celsius. Leave --units out.")
+    years = None if record_years is None else year_range(record_years, "--record-years")
+    cells = open_binary(paths, source, years)
+    return cells if len(paths) > 1 else cells.cell(0, 0)
+
+
+def _kind(path: Path) -> str:
+    if CELL_NAME.fullmatch(path.name):
+        return "binary"
+    return "NetCDF" if path.suffix.lower() in _NETCDF_SUFFIXES else "table"
+
+
+def _expand(entry: Location) -> list[Path]:
+    path = Path(entry).expanduser()
+    if path.is_dir():
+        members = [each for each in sorted(path.glob("[!.]*")) if _kind(each) != "table"]
+        if not members:
+            raise InputError(
+                f"{path} holds no NetCDF files and none named data_LATITUDE_LONGITUDE. For a "
+                "station, name the table's own file."
+            )
+        return members
+    # Windows shells leave patterns to the program.
+    matches = [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path)))]
+    if not matches:
+        raise InputError(f"{path} does not exist. Check the name and the folder.")
+    return matches
