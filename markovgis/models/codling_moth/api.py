@@ -1,0 +1,68 @@
+"""The functions that scripts call."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from markovgis.errors import InputError
+from markovgis.models.codling_moth.kernels import single_sine
+from markovgis.models.codling_moth.maps import write_maps
+from markovgis.models.codling_moth.parameters import MOTH_THRESHOLDS
+from markovgis.models.codling_moth.request import Request
+from markovgis.models.codling_moth.station import Phenology, run_station
+from markovgis.models.weather import impossible
+from markovgis.models.weather.sources import Location
+
+
+def degree_days(
+    tmin: ArrayLike,
+    tmax: ArrayLike,
+    lower: float = MOTH_THRESHOLDS[0],
+    upper: float = MOTH_THRESHOLDS[1],
+    cutoff: str = "horizontal",
+) -> np.ndarray:
+    """Each day's single-sine degree-days. Everything is in Celsius.
+
+    Time above `upper` counts as time at it with the "horizontal" cut-off, and as nothing with the
+    "vertical" one. A day is NaN if a temperature is missing or impossible, or tmin is above tmax.
+    """
+    if cutoff not in ("horizontal", "vertical"):
+        raise InputError(f"The cut-off is {cutoff!r}. Choose horizontal or vertical.")
+    if not -np.inf < lower < upper < np.inf:
+        raise InputError(f"The thresholds are {lower} and {upper}. Give the lower one first.")
+    both = np.array(np.broadcast_arrays(tmin, tmax), float)
+    both[impossible(both, "C")] = np.nan
+    lows, highs = both.reshape(2, -1)
+    heat = single_sine(lows, highs, float(lower), float(upper), cutoff == "vertical")
+    return heat.reshape(both.shape[1:])
+
+
+def phenology(
+    weather: Location | Iterable[Location],
+    *,
+    at: tuple[float, float] | None = None,
+    **options: Any,
+) -> Phenology:
+    """Run the model for a station, a binary file, or the cell `at` a longitude and latitude.
+
+    `options` are the flags of `markovgis codling-moth`, such as `latitude=46.5`, `units="F"`,
+    `fill_gaps=3` and `periods="1979-2015,2026-2055"`.
+    """
+    return run_station(Request.checked(weather, **options), at)
+
+
+def map_phenology(
+    weather: Location | Iterable[Location],
+    folder: Location,
+    *,
+    maps: str | Iterable[str] | None = None,
+    overwrite: bool = False,
+    **options: Any,
+) -> None:
+    """Write yearly maps and their medians from NetCDF or binary grids.
+
+    `options` are as for `phenology`. `markovgis.open_results(folder)` reads the maps back.
+    """
+    write_maps(Request.checked(weather, **options), folder, maps, overwrite)

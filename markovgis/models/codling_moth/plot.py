@@ -1,0 +1,73 @@
+"""The picture of one place's season."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from markovgis.layers.codling_moth import CULTIVARS, ORDINALS, day_label
+from markovgis.models.codling_moth.parameters import GENERATIONS, WHOLE_YEAR
+
+if TYPE_CHECKING:
+    from markovgis.models.codling_moth.station import Phenology
+
+# Okabe and Ito's colour-blind safe set.
+_GENERATION_COLOURS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7")
+_MONTH_STARTS = np.cumsum([1, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+
+
+def plot_season(place: "Phenology", name: str, year: int) -> Figure:
+    figure = Figure(figsize=(9, 8), layout="constrained")
+    heat, moths, larvae, other = axes = figure.subplots(4, sharex=True)
+    figure.suptitle(f"Codling moth in {year}: {name}", parse_math=False, wrap=True)
+    season = place.yearly.set_index("year").loc[year]
+    daily = _days_of(place.daily, year)
+    _plot_heat(heat, place.daily, year)
+    for panel, stage, label in (
+        (moths, "Adult", "Moths emerged"),
+        (larvae, "Larva", "Eggs hatched"),
+    ):
+        panel.set_ylabel(label)
+        for number, colour in zip(GENERATIONS, _GENERATION_COLOURS, strict=True):
+            label = f"{ORDINALS[number].capitalize()} generation"
+            panel.plot(daily[f"Perc{stage}Gen{number}"], color=colour, label=label)
+            if not pd.isna(day := season[f"{stage[0]}Gen{number}_0.5"]):
+                panel.plot(day, 0.5, "o", color=colour, markersize=4)
+                text = day_label(int(day), year)
+                panel.annotate(text, (day, 0.5), (5, -9), textcoords="offset points", size=8)
+    bloom = _days_of(place.bloom, year)
+    for (cultivar, label), dashes in zip(CULTIVARS.items(), ("-", "--", ":"), strict=True):
+        other.plot(bloom[cultivar], dashes, color="#d55e00", label=f"{label} in bloom")
+    if place.diapause is not None:
+        induced = _days_of(place.diapause, year)["Induced"]
+        other.plot(induced, color="#444444", label="New larvae bound\nfor diapause")
+    other.set_ylabel("Bloom and diapause")
+    for panel in axes:
+        if season["DaysKnown"] < WHOLE_YEAR:
+            label = "Unknown: weather\nis missing" if panel is heat else ""
+            panel.axvspan(season["DaysKnown"], 366, color="#ececec", zorder=0, label=label)
+        if panel is not heat:
+            panel.set_ylim(-0.03, 1.03)
+            panel.yaxis.set_major_formatter(PercentFormatter(1))
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(color="#dddddd", linewidth=0.5)
+        panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    other.set_xlim(1, 366)
+    other.set_xticks(_MONTH_STARTS, [day_label(day) for day in _MONTH_STARTS], size=9)
+    return figure
+
+
+def _days_of(table: pd.DataFrame, year: int) -> pd.DataFrame:
+    return table[table["year"] == year].set_index("dayofyear")
+
+
+def _plot_heat(panel: Axes, daily: pd.DataFrame, year: int) -> None:
+    totals = daily.pivot(index="dayofyear", columns="year", values="CumDDinF")
+    panel.plot(totals[year], color="black", label=str(year), zorder=3)
+    others = totals.drop(columns=year).dropna(axis=1, how="all")
+    if not others.empty:
+        panel.plot(others, color="#b5b5b5", linewidth=0.6)[0].set_label("Other years")
+    panel.set_ylabel("Degree-days (°F)")

@@ -1,0 +1,71 @@
+"""What a user asked for, checked once for both stations and grids."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Self
+
+from markovgis.limits import check_whole
+from markovgis.models.codling_moth.parameters import Model
+from markovgis.models.weather import DailyWeather
+from markovgis.models.weather.gridded import GriddedWeather
+from markovgis.models.weather.sources import Location, find_files, open_weather, year_range
+from markovgis.tables import TableFormat
+
+KIND = "codling-moth"
+NORTH_ONLY = (
+    "The model counts from 1 January, which is midsummer south of the equator, so it holds only "
+    "in the north."
+)
+FAR_FROM_FIT = (
+    "Diapause was fitted to day lengths in Washington, and is probably overstated south of 42° N."
+)
+SOUTHERNMOST_FIT = 42  # degrees north
+NO_LATITUDE = "gives no latitude, so diapause is left out. Add it with --latitude."
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    weather: DailyWeather | GriddedWeather
+    files: tuple[str, ...]
+    model: Model
+    latitude: float | None
+    fill_gaps: int
+    years: range | None
+    periods: list[range] | None
+    options: dict[str, Any]  # all of them, for run.json
+
+    @classmethod
+    def checked(
+        cls,
+        weather: Location | Iterable[Location],
+        *,
+        latitude: float | None = None,
+        fill_gaps: int = 0,
+        years: str | None = None,
+        periods: str | Iterable[str] | None = None,
+        **reading: Any,
+    ) -> Self:
+        """Other keywords are the fields of `Model` and `TableFormat`, or go to `open_weather`."""
+
+        def taken(kind: Any) -> Any:
+            names = [field.name for field in fields(kind) if field.name in reading]
+            return kind(**{name: reading.pop(name) for name in names})
+
+        model, format = taken(Model), taken(TableFormat)
+        fill_gaps = check_whole("longest gap to fill", fill_gaps, 0, 31)
+        span = None if years is None else year_range(years, "--years")
+        spans = None
+        if periods is not None:
+            periods = periods.split(",") if isinstance(periods, str) else list(periods)
+            spans = list(dict.fromkeys(year_range(text, "--periods") for text in periods))
+        given = {"latitude": latitude, "fill_gaps": fill_gaps, "years": years, "periods": periods}
+        given |= {**reading, **asdict(format), **asdict(model)}
+        options = {name: value for name, value in given.items() if value is not None}
+        paths, source = find_files(weather)
+        opened = open_weather(paths, source, format=format, **reading)
+        return cls(opened, (*map(str, paths),), model, latitude, fill_gaps, span, spans, options)
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        inputs = [{"source": file} for file in self.files]
+        return {"rule": "", "options": self.options, "inputs": inputs}
