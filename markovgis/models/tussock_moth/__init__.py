@@ -1,0 +1,12 @@
+"""The Douglas-fir tussock moth outbreak model. See docs/tussock-moth.md.
+
+from markovgis.models import tussock_moth
+
+outbreak = tussock_moth.simulate("classes.csv", treatment=tussock_moth.Treatment(kill=0.9))
+outbreak.stands[["stand", "mortality", "trees_saved"]]
+"""
+
+from markovgis.models.tussock_moth.outbreak import Treatment
+from markovgis.models.tussock_moth.simulation import Outbreak, simulate
+
+__all__ = ["Outbreak", "Treatment", "simulate"]

@@ -1,0 +1,72 @@
+"""The picture of an outbreak."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from markovgis.layers.tussock_moth import NUMERALS
+from markovgis.models.tussock_moth.parameters import INSTARS, PHASES
+from markovgis.models.tussock_moth.simulation import tree_mean
+
+if TYPE_CHECKING:
+    from markovgis.models.tussock_moth.simulation import Outbreak
+
+_COLOURS = ("#d55e00", "#0072b2")  # untreated and treated; Okabe and Ito's colour-blind safe set
+_HARMS = {
+    "direct_death": "Die of\ndefoliation",
+    "secondary_death": "Die later",
+    "top_kill": "Top-killed",
+}
+_SUMMER = 0.8  # of a phase's width
+_FEWEST_SHOWN = 1e-3
+
+
+def plot_outbreak(outbreak: "Outbreak", title: str) -> Figure:
+    figure = Figure(figsize=(9, 6.5), layout="constrained")
+    figure.suptitle(title, parse_math=False, wrap=True)
+    panels = figure.subplot_mosaic("LL;FD")
+    larvae, foliage, damage = (panels[key] for key in "LFD")
+    labels = ["Untreated"]
+    if spray := outbreak.treatment:
+        labels.append(
+            f"{100 * spray.kill:g}% killed in phase {NUMERALS[spray.phase]}, instar {spray.instar}"
+        )
+    width, most = 0.76 / len(labels), 1.0
+    for treated, (label, colour) in enumerate(zip(labels, _COLOURS, strict=False)):
+        phases, instars, harm = (
+            table[table["treated"] == bool(treated)]
+            for table in (outbreak.phases, outbreak.instars, outbreak.damage)
+        )
+        eggs = tree_mean(phases, "spring_eggs", "phase")
+        living = tree_mean(instars, "larvae", ["phase", "instar"])
+        for phase in PHASES:
+            times = phase + _SUMMER * np.linspace(-0.5, 0.5, len(INSTARS) + 1)
+            numbers = [eggs[phase], *living[phase]]
+            (line,) = larvae.plot(times, numbers, "o-", c=colour, ms=3, zorder=3 - treated)
+        line.set_label(label)
+        most = max(most, eggs.max())
+        shift = width * (treated - (len(labels) - 1) / 2)
+        shares = [tree_mean(harm, column, "treated").item() for column in _HARMS]
+        for panel, values in (
+            (foliage, tree_mean(phases, "defoliation", "phase")),
+            (damage, shares),
+        ):
+            bars = panel.bar(np.arange(len(values)) + 1 + shift, values, width, color=colour)
+            panel.bar_label(bars, fmt="{:.0%}", size=8, padding=2)
+    larvae.set_ylim(max(_FEWEST_SHOWN, larvae.dataLim.y0 / 2), 2 * most)
+    larvae.set(yscale="log", ylabel="Larvae on a model branch")
+    larvae.set_title("From hatch to the end of each instar", size=10)
+    larvae.yaxis.set_major_formatter("{x:g}")
+    larvae.legend(frameon=False, loc="lower left")
+    for panel in (larvae, foliage):
+        panel.set_xticks(PHASES, [f"Phase {NUMERALS[phase]}" for phase in PHASES])
+    foliage.set(ylabel="Branch defoliation", ylim=(0, 1.06))
+    damage.set(ylabel="Share of host trees", ylim=(0, max(0.1, 1.15 * damage.dataLim.y1)))
+    damage.set_xticks(np.arange(len(_HARMS)) + 1, list(_HARMS.values()))
+    for panel in (foliage, damage):
+        panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    for panel in panels.values():
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure
