@@ -1,0 +1,80 @@
+"""Tussock Moth: `markovgis tussock-moth`."""
+
+from __future__ import annotations
+
+from ..inputs import POSITIONAL, Choice, Integer, Number, Text, Vector
+from ..job import Job
+from ..outputs import Results
+from ..tool import MODELS, Tool
+
+RARELY = {"optional": True, "advanced": True}
+
+
+class Timing(Integer):
+    """Always shown with a value, but meaningful only with a kill rate."""
+
+    def arguments(self, job: Job) -> list[str]:
+        return super().arguments(job) if job.given("KILL") else []
+
+
+TUSSOCK_MOTH = Tool(
+    name="tussockmoth",
+    title="Tussock Moth",
+    help=(
+        "Simulates a four-year outbreak of Douglas-fir tussock moth, and maps each stand's "
+        "defoliation and expected tree death. Each row needs host (DF or GF) and eggs on a model "
+        "branch in the first spring; stand and trees are optional. Add a kill rate to see the "
+        "trees that a treatment saves.\n\n"
+        "The model is Overton, Colbert and White's. It takes an outbreak as given, and does not "
+        "say whether one will start."
+    ),
+    command=["tussock-moth"],
+    inputs=[
+        Vector("CLASSES", "Tree classes", flag=POSITIONAL, help="A polygon layer, or a table."),
+        Vector(
+            "STANDS",
+            "Stand polygons",
+            "polygon",
+            optional=True,
+            help="Gives shapes to a table's stands. Both need a column that names the stand.",
+        ),
+        Choice(
+            "PARAMETERS",
+            "Parameters",
+            {"report": "The 1977 report's", "fvs": "The Forest Vegetation Simulator's"},
+            default="report",
+        ),
+        Number(
+            "KILL",
+            "Kill rate (0 to 1)",
+            minimum=0,
+            maximum=1,
+            optional=True,
+            help="The fraction of larvae that a treatment kills. Left blank, no treatment.",
+        ),
+        Timing("PHASE", "Phase treated", default=2, minimum=1, maximum=4),
+        Timing("INSTAR", "Instar treated", default=2, minimum=1, maximum=6),
+        Text("STAND_FIELD", "Stand column", help="If it is not called stand.", **RARELY),
+        Choice(
+            "BRANCH_MODEL",
+            "Branch model",
+            {"instar": "By instar", "daily": "By day"},
+            default="instar",
+            advanced=True,
+        ),
+        Number(
+            "REDISTRIBUTION",
+            "Egg redistribution",
+            minimum=0,
+            maximum=1,
+            help="How far eggs even out within a stand. Left blank, the parameters' own.",
+            **RARELY,
+        ),
+        Choice("DECIMAL", "Decimal mark", {"point": "Point", "comma": "Comma"}, **RARELY),
+        Text("SHEET", "Sheet", help="If the workbook has several.", **RARELY),
+        Text("ENCODING", "Encoding", help="Such as cp1252, if not Unicode.", **RARELY),
+    ],
+    output=Results(show="mortality"),
+    section=MODELS,
+    order=40,
+)

@@ -1,0 +1,54 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pyproj import Transformer
+
+from markovgis.models.codling_moth import phenology
+from markovgis.models.codling_moth.catalogue import choose_maps
+from markovgis.models.codling_moth.parameters import Model
+from markovgis.results.reading import Results
+from tests.models.weather.simulated import simulated_grid
+
+PLACE = (-120.875, 46.9375)  # row 1, column 2
+
+
+@pytest.fixture
+def weather(tmp_path):
+    (tmp_path / "weather").mkdir()
+    simulated_grid().to_netcdf(tmp_path / "weather/simulated.nc")
+    return tmp_path / "weather"
+
+
+def test_every_map_can_be_chosen_and_the_first_median_shows(qgis, tmp_path, weather):
+    offered = [each.layer.name for each in choose_maps("all", Model())]
+    values = {"FOLDER": weather, "MAP_NAMES": list(range(len(offered) - 1)), "YEARS": "2003"}
+    qgis.run_algorithm("markovgis:codlingmoth", **values, OUTPUT=tmp_path / "all")
+    assert Results(tmp_path / "all").options["maps"] == offered
+
+    folder = qgis.run_menu("Codling Moth…", FOLDER=weather, MAP_NAMES=[1], OUTPUT=tmp_path / "out")
+    shown = {each["name"]: each["visible"] for each in qgis.layers()}
+    assert [name for name in shown if shown[name]] == ["emergence_2003_2004"]
+    assert {"emergence_2003", "emergence_2004"} < set(shown)
+    legend = Results(folder).layer("emergence_2003_2004").layer.legend
+    (index,) = legend.classify(phenology(weather, at=PLACE).periods.Emergence)
+    assert qgis.colour_at(*PLACE) == legend.classes[index].colour
+
+
+def test_a_click_in_another_crs_gives_that_cell_s_tables(qgis, tmp_path, weather):
+    x, y = Transformer.from_crs(4326, 32610, always_xy=True).transform(*PLACE)
+    values = {"FOLDER": weather, "AT": f"{x},{y} [EPSG:32610]", "OUTPUT": tmp_path / "out"}
+    qgis.run_algorithm("markovgis:codlingmoth", **values)
+    daily = pd.read_csv(tmp_path / "out/daily.csv")
+    assert daily.tmax.to_numpy() == pytest.approx(simulated_grid().tmax.values[:, 1, 2])
+
+
+def test_a_station_from_the_menu(qgis, tmp_path, data):
+    values = {"WEATHER": data / "weather-south/noaa_stations_1990_1993.csv"}
+    values["OUTPUT"] = tmp_path / "out"
+    with pytest.raises(Exception, match="Choose one with “Station”"):
+        qgis.run_algorithm("markovgis:codlingmoth", **values)
+    with pytest.raises(Exception, match="Fill in either “Weather file”"):
+        qgis.run_algorithm("markovgis:codlingmoth", OUTPUT=tmp_path / "out")
+    folder = qgis.run_menu("Codling Moth…", **values, STATION="3813")
+    assert list(pd.read_csv(Path(folder, "yearly.csv")).year) == [1990, 1991, 1992, 1993]

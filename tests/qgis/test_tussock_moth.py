@@ -1,0 +1,45 @@
+from pathlib import Path
+
+import geopandas
+import pandas as pd
+import pytest
+from shapely import box
+
+from markovgis.layers.tussock_moth import stand_layers
+from markovgis.models.tussock_moth import Treatment, simulate
+
+
+@pytest.fixture
+def stands():
+    """Three invented stands in Oregon."""
+    shapes = [box(x, 5_020_000, x + 900, 5_020_900) for x in (420_000, 421_000, 422_000)]
+    columns = {"stand": ["007", "Creek", "Ridge"], "host": "DF", "eggs": [0.2, 3, 12], "trees": 500}
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=26911)
+
+
+def test_the_selected_stands_are_coloured_by_their_loss(qgis, tmp_path, stands):
+    stands.to_file(tmp_path / "inventory.gpkg")
+    layer = qgis.add_layer(tmp_path / "inventory.gpkg", select=[0, 2], memory=True)
+    qgis.run_menu("Tussock Moth…", CLASSES={"selected": layer}, OUTPUT=tmp_path / "out")
+    shown = {each["name"]: each for each in qgis.layers()}
+    assert shown["mortality"]["visible"] and not shown["defoliation3"]["visible"]
+    assert shown["mortality"]["features"] == 2
+    assert "share_saved" not in shown
+
+    expected, legend = simulate(stands.iloc[[0, 2]]).stands, stand_layers(False)[0].legend
+    classes = legend.classify(expected.mortality)
+    assert classes[0] < classes[1]
+    for centre, index in zip(expected.centroid, classes, strict=True):
+        assert qgis.colour_at(centre.x, centre.y) == legend.classes[index].colour
+
+
+def test_a_treatment_of_a_table_joined_to_polygons(qgis, tmp_path, stands):
+    stands[["stand", "geometry"]].to_file(tmp_path / "shapes.gpkg")
+    stands.drop(columns="geometry").to_csv(tmp_path / "classes.csv", index=False)
+    layers = {"CLASSES": "classes.csv", "STANDS": "shapes.gpkg"}
+    layers = {name: qgis.add_layer(tmp_path / file) for name, file in layers.items()}
+    folder = qgis.run_menu("Tussock Moth…", **layers, KILL=0.9, INSTAR=3, OUTPUT=tmp_path / "out")
+    assert "share_saved" in [each["name"] for each in qgis.layers()]
+    expected = simulate(stands, treatment=Treatment(0.9, 2, 3)).stands.trees_saved
+    saved = pd.read_csv(Path(folder, "stands.csv")).trees_saved
+    assert list(saved) == pytest.approx(list(expected), abs=1e-6)
