@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from markovgis.errors import InputError, MarkovGISError, MarkovGISWarning, ResultsError
 
 if TYPE_CHECKING:
-    from markovgis.chain.dataset import analyze as analyze
+    from markovgis.analysis_dataset import analyze as analyze
     from markovgis.forecast_dataset import backtest as backtest
     from markovgis.forecast_dataset import forecast as forecast
     from markovgis.results.dataset import open_results as open_results
@@ -17,7 +17,7 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that `markovgis --help` loads no scientific library.
 _HOMES = {
-    "analyze": "markovgis.chain.dataset",
+    "analyze": "markovgis.analysis_dataset",
     "backtest": "markovgis.forecast_dataset",
     "forecast": "markovgis.forecast_dataset",
     "open_results": "markovgis.results.dataset",

@@ -25,6 +25,11 @@ from markovgis.stack.base import Stack
 
 
 def write_analysis(out: ResultsWriter, stack: Stack, settings: Settings) -> None:
+    if settings.smooth:
+        from markovgis.smoothing import write_smoothed
+
+        write_smoothed(out, stack, settings)
+        return
     provenance = stack.provenance()
     provenance["options"].update(settings.to_json())
     out.describe(**provenance)

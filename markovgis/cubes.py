@@ -7,23 +7,20 @@ hold every chunk from the pass that fits a model until the pass that applies it.
 import sys
 import uuid
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.delayed import Delayed, delayed
 from dask.local import get_sync
 from rasterio.windows import Window
 
 from markovgis.chain.inputs import SOURCE, as_states
 from markovgis.grid import UNPLACED, Grid
-from markovgis.halos import Sum, batches, merge, sum_of
 from markovgis.stack.base import Reader, Stack, Survey
 from markovgis.tiling import YEARS_PER_READ
-
-FAN_IN = 4
 
 
 class CubeReader(Reader):
@@ -53,42 +50,24 @@ def as_stack(cube: xr.DataArray, states: xr.DataArray) -> Stack:
     return Stack(reader.grid, surveys, "a value of 1")
 
 
-def lazy_sum(work: Callable[[Window], Sum], windows: Sequence[Window]) -> Delayed:
-    """`halos.sum_over`, to be computed later."""
-    shared = _shared(partial(sum_of, work))
-    sums = [delayed(_call)(shared, _Hidden(batch)) for batch in batches(windows)]
-    while len(sums) > 1:
-        sums = [delayed(merge)(*sums[at : at + FAN_IN]) for at in range(0, len(sums), FAN_IN)]
-    return sums[0]
-
-
-def lazy_tiles(
-    work: Callable[..., Any], grid: Grid, tile: tuple[int, int], *first: Delayed
-) -> da.Array:
-    """An array whose every block is the object that `work(*first, window)` gives."""
-    shared, chunks = _shared(work), da.core.normalize_chunks(tile, grid.shape)
-    name = f"tiles-{uuid.uuid4().hex}"
-    places = np.ndindex(*map(len, chunks))
-    graph = {key: task for each in (shared, *first) for key, task in each.dask.items()}
-    for place, window in zip(places, grid.tiles(tile), strict=True):
-        graph[name, *place] = (_call, shared.key, _Hidden(window), *(each.key for each in first))
+def lazy_tiles(work: Callable[[Window], Any], grid: Grid, tile: tuple[int, int]) -> da.Array:
+    """An array whose every block is the object that `work` gives for its window."""
+    chunks, name = da.core.normalize_chunks(tile, grid.shape), f"tiles-{uuid.uuid4().hex}"
+    graph: dict[Any, Any] = {f"work-{name}": (_Shared(work),)}
+    for place, window in zip(np.ndindex(*map(len, chunks)), grid.tiles(tile), strict=True):
+        graph[name, *place] = (partial(_on_window, window), f"work-{name}")
     return da.Array(graph, name, chunks, meta=np.empty((0, 0), object))
 
 
-class _Hidden:
-    """Keeps dask from taking a value apart, or from hashing a whole cube."""
+@dataclass(frozen=True, eq=False)
+class _Shared:
+    """A task of its own, so that the work and its cube go to each worker once."""
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
+    work: Callable[[Window], Any]
 
-    def __call__(self) -> "_Hidden":
+    def __call__(self) -> Self:
         return self
 
 
-def _shared(work: Callable[..., Any]) -> Delayed:
-    name = f"work-{uuid.uuid4().hex}"
-    return Delayed(name, {name: (_Hidden(work),)})
-
-
-def _call(work: _Hidden, item: _Hidden, *first: Any) -> Any:
-    return work.value(*first, item.value)
+def _on_window(window: Window, shared: _Shared) -> Any:
+    return shared.work(window)

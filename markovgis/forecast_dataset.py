@@ -11,9 +11,9 @@ import xarray as xr
 from dask.delayed import delayed
 from rasterio.windows import Window
 
+from markovgis.analysis_dataset import labelled
 from markovgis.backtesting import backtest_stack, check_horizon
 from markovgis.chain.cautions import cautions
-from markovgis.chain.dataset import labelled
 from markovgis.chain.inputs import as_states, provenance_of
 from markovgis.cubes import as_stack, lazy_tiles
 from markovgis.errors import InputError, warn

@@ -136,12 +136,11 @@ def each_year(stack: Stack, window: Window, at_once: int) -> Iterator[tuple[int,
 
 def _gather(stack: Stack, at_once: int, halo: int, sampled: set[int], window: Window) -> Evidence:
     tile = Haloed.around(window, halo, stack.grid.shape)
-    corner = (tile.outer.row_off, tile.outer.col_off)
     surveys, pairs = each_year(stack, tile.outer, at_once), {}
     record = Record.start(*next(surveys))
     for year, states in surveys:
         if year == record.year + 1:
-            pairs[year] = transitions(record, states, tile.core, corner, year in sampled)
+            pairs[year] = transitions(record, states, tile.place, year in sampled)
         record.advance(year, states)
     return Evidence(pairs)
 

@@ -9,6 +9,7 @@ from typing import Protocol, Self, TypeVar
 import numpy as np
 from rasterio.windows import Window
 
+from markovgis.chain.sampling import Place
 from markovgis.packs import YEARS_PER_PACK, pack
 from markovgis.parallel import each_task
 from markovgis.results.history import history_layers
@@ -43,6 +44,10 @@ class Haloed:
         top = self.inner.row_off - self.outer.row_off
         left = self.inner.col_off - self.outer.col_off
         return np.s_[top : top + self.inner.height, left : left + self.inner.width]
+
+    @property
+    def place(self) -> Place:
+        return Place(self.core, (self.outer.row_off, self.outer.col_off))
 
     def pieces(self, halo: int) -> Iterator[tuple[tuple[slice, slice], "Haloed"]]:
         """Each piece's place in the inner window, and its windows within the outer one."""
@@ -88,27 +93,19 @@ def history_of(years: Sequence[int], states: np.ndarray) -> Iterator[tuple[str, 
     return zip((layer.name for layer in history_layers(years)), pack(states), strict=True)
 
 
-def batches(windows: Sequence[Window]) -> list[Sequence[Window]]:
-    size = -(-len(windows) // MOST_BATCHES)
-    return [windows[start : start + size] for start in range(0, len(windows), size)]
-
-
-def merge(*sums: Sum) -> Sum:
-    return reduce(lambda total, more: total.merged(more), sums)
-
-
-def sum_of(work: Callable[[Window], Sum], windows: Sequence[Window]) -> Sum:
-    return reduce(merge, map(work, windows))
-
-
 def sum_over(work: Callable[[Window], Sum], windows: Sequence[Window], label: str) -> Sum:
     """The sum of `work` on every window, in parallel, holding few of its terms at a time."""
     total: list[Sum] = []
-    lock = threading.Lock()
+    lock, size = threading.Lock(), -(-len(windows) // MOST_BATCHES)
 
     def take(more: Sum) -> None:
         with lock:
-            total[:] = [merge(*total, more)]
+            total[:] = [total[0].merged(more) if total else more]
 
-    each_task(partial(sum_of, work), batches(windows), take, label)
+    batches = [windows[start : start + size] for start in range(0, len(windows), size)]
+    each_task(partial(_sum_of, work), batches, take, label)
     return total[0]
+
+
+def _sum_of(work: Callable[[Window], Sum], windows: Sequence[Window]) -> Sum:
+    return reduce(lambda total, more: total.merged(more), map(work, windows))

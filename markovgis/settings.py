@@ -34,9 +34,12 @@ class Settings:
     products: tuple[str, ...] = PRODUCTS
     horizon: int = 5
     confidence: float = 0.95
+    smooth: bool = False
 
     @classmethod
-    def checked(cls, products: Iterable[str] | None, horizon: int, confidence: float) -> Self:
+    def checked(
+        cls, products: Iterable[str] | None, horizon: int, confidence: float, smooth: bool = False
+    ) -> Self:
         if isinstance(products, str):
             products = products.split(",")
         names = set(PRODUCTS if products is None else (name.strip().lower() for name in products))
@@ -51,7 +54,10 @@ class Settings:
                 f"The confidence level is {confidence!r}. Give a fraction between 0 and 1, "
                 "such as 0.95."
             )
-        return cls(tuple(name for name in PRODUCTS if name in names), horizon, float(confidence))
+        if smooth not in (True, False):
+            raise InputError(f"smooth is {smooth!r}. Give True; the strength is then estimated.")
+        chosen = tuple(name for name in PRODUCTS if name in names)
+        return cls(chosen, horizon, float(confidence), bool(smooth))
 
     @classmethod
     def from_json(cls, options: dict[str, Any]) -> Self:
@@ -60,6 +66,7 @@ class Settings:
             options.get("products"),
             options.get("horizon", cls.horizon),
             options.get("confidence", cls.confidence),
+            options.get("smooth", cls.smooth),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -67,6 +74,7 @@ class Settings:
             "products": list(self.products),
             "horizon": self.horizon,
             "confidence": self.confidence,
+            **({"smooth": True} if self.smooth else {}),
         }
 
 

@@ -6,10 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from markovgis.chain.evidence import ROW, SAMPLE, Evidence
+from markovgis.chain.evidence import ROW, Evidence
 from markovgis.chain.features import PAST_FEATURES, Features, expected_shares, features_of
 from markovgis.chain.logistic import Regression, regress
 from markovgis.chain.record import Record
+from markovgis.chain.sampling import SAMPLE
 from markovgis.chain.windows import around
 from markovgis.states import UNKNOWN
 
@@ -77,7 +78,7 @@ def _training_rows(evidence: Evidence) -> tuple[np.ndarray, np.ndarray, np.ndarr
         for age, pair in enumerate(telling):
             weight = RECENCY**age
             for kind in (2 * start, 2 * start + 1):
-                some = pair.samples[kind][: int(SAMPLE * max(weight, 0.1))]
+                some = pair.rows[kind][: int(SAMPLE * max(weight, 0.1))]
                 rows.append(some)
                 kinds.append(np.full(len(some), kind))
                 weights.append(np.full(len(some), weight * pair.counts[kind] / max(len(some), 1)))

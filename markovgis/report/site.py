@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,19 @@ from rasterio.windows import Window
 
 from markovgis.chain.counts import count
 from markovgis.chain.horizon import years_saved_bounds
-from markovgis.chain.products import layer_values
+from markovgis.chain.products import layer_values, status
 from markovgis.chain.transitions import fit
+from markovgis.chain.windows import WIDE
 from markovgis.errors import InputError
 from markovgis.grid import Grid, crs_name, parse_crs
+from markovgis.layers.markov import STATES
 from markovgis.phrases import counted, year_spans
 from markovgis.results.reading import Results
 from markovgis.settings import PRODUCTS, Settings
 from markovgis.states import INFESTED, UNKNOWN
 
 THIN_RECORD = 10  # years: below this, a 95% interval around one half is wider than 50 points
+SMOOTHED = " The figures are smoothed: they also draw on the cells around this one."
 MARKS = {1: "#", 0: ".", None: "?"}
 
 
@@ -28,21 +32,32 @@ def describe_site(results: Results, x: float, y: float, crs: Any = None) -> dict
     row, column = _locate(results, x, y, crs)
     states = history.read(Window(column, row, 1, 1))
     run = Settings.from_json(results.options)
-    chain = fit(count(states, history.years), run.confidence)
+    if run.smooth:
+        from markovgis.smoothing import smoothed_chain
+
+        chain = smoothed_chain(results, Window(column, row, 1, 1))
+    else:
+        chain = fit(count(states, history.years), run.confidence)
     figures = dict(layer_values(chain, Settings(PRODUCTS, run.horizon, run.confidence)))
+    if run.smooth:
+        figures["status"] = status(fit(chain.counts, run.confidence))
+        figures |= _saved_near_edge(results, row, column, figures.keys())
     figures["years_saved_low"], figures["years_saved_high"] = years_saved_bounds(chain, run.horizon)
     values = {name: None if np.isnan(value) else value.item() for name, value in figures.items()}
     seen = dict(zip(history.years, states.ravel().tolist(), strict=True))
     years = range(history.years[0], history.years[-1] + 1)
     by_year = {year: None if seen.get(year, UNKNOWN) == UNKNOWN else seen[year] for year in years}
+    smoothed = run.smooth and values["years_observed"] is not None
+    answers = _SmoothedAnswers if run.smooth else _Answers
     return {
         "x": x,
         "y": y,
         "row": row,
         "column": column,
         "history": [{"year": year, "state": state} for year, state in by_year.items()],
-        "summary": _summary(by_year),
-        "answers": _Answers(values, run).all() if values["years_observed"] else [],
+        "summary": _summary(by_year) + (SMOOTHED if smoothed else ""),
+        "smoothed": run.smooth,
+        "answers": answers(values, run).all() if values["years_observed"] else [],
         "values": values,
     }
 
@@ -84,6 +99,17 @@ def _locate(results: Results, x: float, y: float, crs: Any) -> tuple[int, int]:
             "latitude, in that order, add --crs EPSG:4326."
         )
     return cell
+
+
+def _saved_near_edge(
+    results: Results, row: int, column: int, names: Iterable[str]
+) -> dict[str, np.ndarray]:
+    """Maps that were cropped after smoothing drew on cells that their history no longer has."""
+    rows, columns = results.grid.shape
+    if WIDE <= row < rows - WIDE and WIDE <= column < columns - WIDE:
+        return {}
+    cell = Window(column, row, 1, 1)
+    return {name: results.layers[name].read(cell) for name in names if name in results.layers}
 
 
 def _summary(by_year: dict[int, int | None]) -> str:
@@ -169,12 +195,64 @@ class _Answers:
         else:
             verdict = "The record shows no benefit beyond this season."
         return (
-            f"{verdict} In the next {counted(self.horizon, 'year')}, expect {values['years11']:.2f} "
-            f"infested years if it is left and {values['years01']:.2f} if it is cleared now: "
-            f"{saved:.2f} avoided ({self.interval} {low:.2f} to {high:.2f}), from "
-            f"{counted(self.from_infested + self.from_uninfested, 'pair')} of years. This assumes "
-            "that treated land behaves like land that cleared by itself; weigh it against the cost."
+            f"{verdict} In the next {counted(self.horizon, 'year')}, expect "
+            f"{values['years11']:.2f} infested years if it is left and {values['years01']:.2f} if "
+            f"it is cleared now: {saved:.2f} avoided ({self.interval} {low:.2f} to {high:.2f}), "
+            f"from {self._pairs()}. This assumes that treated land behaves like land that cleared "
+            "by itself; weigh it against the cost."
         )
+
+    def _pairs(self) -> str:
+        return f"{counted(self.from_infested + self.from_uninfested, 'pair')} of years"
+
+
+class _SmoothedAnswers(_Answers):
+    """A smoothed figure is not the cell's own ratio, and exists where the cell has no evidence."""
+
+    def __init__(self, values: dict[str, Any], settings: Settings) -> None:
+        super().__init__(values, settings)
+        self.interval = f"{100 * settings.confidence:g}% credible interval"
+
+    def _no_evidence(self, state: str) -> str:
+        return super()._no_evidence(state).replace(" here ", " anywhere on the map ")
+
+    def _next_year(self) -> str:
+        values, text = self.values, self._no_evidence("infested")
+        if values["p11"] is not None:
+            chance = self._chance(values["p11"], 1 - values["p10_high"], 1 - values["p10_low"])
+            text = f"The smoothed chance is {chance}. {self._own(1, self.from_infested)}"
+        if values["p01"] is not None:
+            chance = self._chance(values["p01"], values["p01_low"], values["p01_high"])
+            own = self._own(0, self.from_uninfested)
+            text += f" If it is uninfested now, it is {chance}. {own}"
+        return text
+
+    def _own(self, state: int, years: int) -> str:
+        if not years:
+            return "That rests on other cells alone."
+        return (
+            f"This cell {('became', 'stayed')[state]} infested after "
+            f"{self.values[f'n{state}1']:.0f} of {counted(years, f'{STATES[state]} year')}."
+        )
+
+    def _duration(self) -> str:
+        years, low, high = (self.values[f"duration1{end}"] for end in ("", "_low", "_high"))
+        if years is None:
+            return self._no_evidence("infested")
+        reach = "or more" if high is None else f"to {high:.1f}"
+        return (
+            f"On average {years:.1f} more years after this one ({self.interval} {low:.1f} "
+            f"{reach}), from {counted(self.from_infested, 'infested year')} here and from other "
+            "cells."
+        )
+
+    def _treatment(self) -> str:
+        if self.values["years_saved"] is None:
+            return self._no_evidence("infested" if self.values["p11"] is None else "uninfested")
+        return super()._treatment()
+
+    def _pairs(self) -> str:
+        return f"{super()._pairs()} here and from other cells"
 
 
 def percent(share: float) -> str:

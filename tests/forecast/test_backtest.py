@@ -6,7 +6,7 @@ from scipy.stats import mannwhitneyu
 
 import markovgis
 from markovgis.backtesting import backtest_stack
-from markovgis.chain import evidence
+from markovgis.chain import sampling
 from markovgis.chain.cautions import cautions
 from markovgis.chain.inputs import as_states
 from markovgis.chain.scores import Scorer
@@ -41,7 +41,7 @@ def patchy(seed):
 
 
 def test_scores_are_those_of_forecasts_from_the_shortened_record(monkeypatch):
-    monkeypatch.setattr(evidence, "SAMPLE", 200)
+    monkeypatch.setattr(sampling, "SAMPLE", 200)
     cube = patchy(1)
     answer = markovgis.backtest(cube, horizon=2)
     # Nothing can be forecast from 2006, which has no survey.
@@ -79,7 +79,7 @@ def test_scores_are_those_of_forecasts_from_the_shortened_record(monkeypatch):
 
 
 def test_changing_a_later_year_cannot_change_an_earlier_forecast(monkeypatch):
-    monkeypatch.setattr(evidence, "SAMPLE", 200)
+    monkeypatch.setattr(sampling, "SAMPLE", 200)
 
     def forecasts(cube):
         """Every map that the backtest scores, with its year."""
@@ -105,7 +105,7 @@ def test_changing_a_later_year_cannot_change_an_earlier_forecast(monkeypatch):
 
 
 def test_no_tiling_changes_a_score(monkeypatch):
-    monkeypatch.setattr(evidence, "SAMPLE", 200)
+    monkeypatch.setattr(sampling, "SAMPLE", 200)
     whole = markovgis.backtest(patchy(4), horizon=2)
     with tiles_of(17, 30):
         assert markovgis.backtest(patchy(4), horizon=2) == whole

@@ -113,8 +113,20 @@ def test_a_cluster_gives_the_same_results(cli, surveys, expected, tmp_path):
         on_cluster = ("--scheduler", cluster.address)
         cli("forecast", surveys, "-o", tmp_path / "out", "--horizon", 2, *on_cluster)
         assert cli("backtest", surveys, "--json", "--horizon", 1, *on_cluster).out == scores
+        cli(
+            "analyze",
+            surveys,
+            "-o",
+            tmp_path / "smooth",
+            "--smooth",
+            "--products",
+            "transitions",
+            *on_cluster,
+        )
         assert cluster.tasks_done() > 12
         with Client(cluster.address):
             cube = markovgis.open_stack(surveys).persist()
             xr.testing.assert_equal(markovgis.forecast(cube, 2).compute(), expected)
     check(tmp_path / "out", expected)
+    local = markovgis.analyze(markovgis.open_stack(surveys), products="transitions", smooth=True)
+    xr.testing.assert_equal(markovgis.open_results(tmp_path / "smooth"), local)

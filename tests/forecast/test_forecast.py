@@ -11,7 +11,7 @@ from scipy.ndimage import convolve
 from scipy.optimize import minimize
 
 import markovgis
-from markovgis.chain import evidence, neighbours
+from markovgis.chain import neighbours, sampling
 from markovgis.chain.features import features_of
 from markovgis.chain.logistic import RIDGE, regress
 from markovgis.chain.record import Record
@@ -138,7 +138,7 @@ def test_every_cell_ever_surveyed_has_a_chance(states, steps, method):
 
 @pytest.mark.parametrize("method", ["neighbours", "cell"])
 def test_no_tiling_or_chunking_changes_a_bit(method, monkeypatch):
-    monkeypatch.setattr(evidence, "SAMPLE", 150)  # so that tiles must agree on a sample
+    monkeypatch.setattr(sampling, "SAMPLE", 150)  # so that tiles must agree on a sample
     states = contagion(5, (10, 61, 83))
     states[random_states(5, states.shape) == U] = U
     cube = cube_of(states, [*range(2000, 2006), *range(2008, 2012)])
@@ -152,7 +152,7 @@ def test_no_tiling_or_chunking_changes_a_bit(method, monkeypatch):
 def test_sampling_costs_little_accuracy(monkeypatch):
     states = contagion(6, (8, 150, 150))
     sampled = chances(states)
-    for module in (evidence, neighbours):
+    for module in (sampling, neighbours):
         monkeypatch.setattr(module, "SAMPLE", 10**5)
     assert 0 < np.abs(chances(states) - sampled).mean() < 0.004
 

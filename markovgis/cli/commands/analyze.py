@@ -33,12 +33,19 @@ def configure(parser: ArgumentParser) -> None:
         metavar="LEVEL",
         help="of the intervals (default: %(default)s)",
     )
+    parser.add_argument(
+        "--smooth",
+        action="store_true",
+        help="steady thin records by borrowing from the surrounding cells",
+    )
     add_inputs(parser)
     add_resources(parser)
 
 
 def run(arguments: Namespace, console: Console) -> None:
-    settings = Settings.checked(arguments.products, arguments.horizon, arguments.confidence)
+    settings = Settings.checked(
+        arguments.products, arguments.horizon, arguments.confidence, arguments.smooth
+    )
     stack = open_stack(arguments, console)
 
     from markovgis.analysis import write_analysis

@@ -26,6 +26,7 @@ def analyze(
     *,
     products: Iterable[str] | None = None,
     confidence: float = 0.95,
+    smooth: bool = False,
 ) -> xr.Dataset:
     """Fit a two-state Markov chain to each cell and give its maps. Nothing is computed yet.
 
@@ -41,6 +42,9 @@ def analyze(
         summary. All by default.
     confidence
         The level of the intervals, as a fraction.
+    smooth
+        Shrink each cell's counts towards those of the surrounding cells, and give credible
+        intervals. The cube is then read once now, to estimate how strongly.
 
     Returns
     -------
@@ -48,18 +52,27 @@ def analyze(
         One float32 variable a layer, counts included, with NaN wherever the data do not
         determine a value.
     """
-    settings = Settings.checked(products, horizon, confidence)
+    settings = Settings.checked(products, horizon, confidence, smooth)
     states = as_states(cube)
-    lookups = _tally(states).map_blocks(partial(_lookups, settings), meta=np.empty((0, 0), object))
+    provenance = provenance_of(states)
+    provenance["options"].update(settings.to_json())
+    if settings.smooth:
+        from markovgis.cubes import as_stack, lazy_tiles
+        from markovgis.smoothing import SmoothingJob
+
+        job = SmoothingJob.fitted(as_stack(cube, states), settings)
+        job.describe(provenance)
+        layers, tiles = job.layers, lazy_tiles(job.maps_of, job.stack.grid, job.tiling.tile)
+    else:
+        layers, meta = markov_layers(settings), np.empty((0, 0), object)
+        tiles = _tally(states).map_blocks(partial(_lookups, settings), meta=meta)
     template = states.isel(year=0, drop=True)
 
     def variable(layer: Layer) -> xr.DataArray:
-        values = lookups.map_blocks(_spread, layer.name, meta=np.empty((0, 0), "float32"))
+        values = tiles.map_blocks(_spread, layer.name, meta=np.empty((0, 0), "float32"))
         return labelled(layer, values, template)
 
-    maps = xr.Dataset({layer.name: variable(layer) for layer in markov_layers(settings)})
-    provenance = provenance_of(states)
-    provenance["options"].update(settings.to_json())
+    maps = xr.Dataset({layer.name: variable(layer) for layer in layers})
     maps.attrs = {"kind": "analyze", "provenance": json.dumps(provenance)}
     # What `save` keeps beside the layers. Here it stays out of the user's way.
     maps.encoding = {"history": states, "backdrop": variable(BACKDROP)}
@@ -92,5 +105,5 @@ def _lookups(settings: Settings, tally: Tally) -> dict[str, Lookup]:
     return {name: Lookup(table.astype("float32"), kinds.of_cell) for name, table in tables.items()}
 
 
-def _spread(lookups: dict[str, Lookup], name: str) -> np.ndarray:
-    return np.ascontiguousarray(lookups[name][:, :])
+def _spread(tile: dict[str, Lookup | np.ndarray], name: str) -> np.ndarray:
+    return np.ascontiguousarray(tile[name][:, :])
