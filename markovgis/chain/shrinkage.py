@@ -141,7 +141,7 @@ def _rows(
         for planes in (early, whole)
     )
     rows = np.empty(len(cells), ROW)
-    rows["sums"] = np.moveaxis([first, both - first], -1, 0)
+    rows["sums"] = np.moveaxis(np.array([first, both - first]), -1, 0)
     return rows
 
 

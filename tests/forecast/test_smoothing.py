@@ -161,7 +161,9 @@ def test_site_agrees_with_the_maps_even_at_the_edge_of_a_crop(cli, surveys, tmp_
         np.testing.assert_allclose(told, cell.to_dataarray(), 1e-6)
         text = " ".join(cli("site", tmp_path, *at).out.split())
         assert f"The smoothed chance is {float(cell['p11']):.0%} (95% credible interval" in text
-        assert ("rests on other cells alone" in text) == (row == 20)
+        assert ("rests on other cells alone" in text) == (
+            0 in (cell.n00 + cell.n01, cell.n10 + cell.n11)
+        )
 
 
 def test_site_on_a_map_that_was_never_infested(cli, tmp_path):
