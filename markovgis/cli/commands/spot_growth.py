@@ -157,6 +157,8 @@ def _spots(arguments: Namespace) -> str | dict[str, Any]:
         )
         return arguments.inputs[0]
     spot = _given(arguments, tuple(ONE_SPOT))
+    if ("latitude" in spot) != ("longitude" in spot):
+        raise InputError("Give both --latitude and --longitude, or --state alone.")
     lacking = [" or ".join(map(_flag, names)) for names in NEEDED if not spot.keys() & names]
     if lacking:
         raise InputError(f"Give a file of spots or, for one spot, add: {'; '.join(lacking)}.")

@@ -19,7 +19,7 @@ CAUTION = (
 
 
 def write_projection(out: ResultsWriter, projection: Projection) -> None:
-    out.describe(title="Southern pine beetle spot growth")
+    out.describe(title="Southern pine beetle spots")
     write_table(out.add_file("summary.csv", "Each spot's verdict and loss"), projection.spots)
     write_table(out.add_file("daily.csv", "Trees and beetles, day by day"), projection.daily)
     growth_figure(projection).savefig(out.add_file("growth.png", "Chart of the spots' growth"))

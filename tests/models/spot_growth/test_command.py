@@ -96,6 +96,7 @@ def test_calibrate_then_project(cli, tmp_path):
     [
         ([], "Give a file of spots"),
         (["--state", "GA", "--infested", 4], "--date; --dbh-cm or --dbh-in"),
+        (["--latitude", 33], "both --latitude and --longitude"),
         (["nothing.csv"], "nothing.csv does not exist"),
         ([PUBLISHED_SPOTS, "--days", 0], "number of days is 0"),
         ([PUBLISHED_SPOTS, "--infested", 4], "--infested describes one spot"),
