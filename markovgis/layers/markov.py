@@ -26,7 +26,7 @@ class Status(IntEnum):
     NEVER_RETURNED = 8
 
 
-NO_INFESTATION = ("No documented infestation", "#e4e4e4")
+NO_INFESTATION = ("No documented infestation", "#dcdcdc")
 _TOO_FEW = ("Too few years to tell", "#969696")
 _ENDLESS = ("Infestation never seen to end", "#2d004b")
 
@@ -81,10 +81,10 @@ def markov_layers(settings: Settings) -> list[Layer]:
 
 
 def _ramp(scheme: str, breaks: Sequence[float]) -> list[str]:
-    """The palest colour, then even steps that skip the lightness of "No documented infestation",
-    so that a greyscale print keeps them apart."""
+    """A pale colour, then even steps. They avoid the lightness of "No documented infestation"
+    and of blank paper, so that a greyscale print keeps all of them apart."""
     darkest = 0.8 if scheme == SCHEMES[0] else 1  # most land is in the top class of the cool maps
-    return [colours(scheme, 2)[0], *colours(scheme, len(breaks), (0.32, darkest))]
+    return [*colours(scheme, 1, (0.07, 0.07)), *colours(scheme, len(breaks), (0.34, darkest))]
 
 
 def _classes(breaks: Sequence[float], scheme: str, labels: Sequence[str] | None = None) -> Legend:

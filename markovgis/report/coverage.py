@@ -15,7 +15,7 @@ class Coverage:
 
     def __init__(self, zones: Zones, grid: Grid) -> None:
         to_cells = np.reshape(~grid.transform, (3, 3))
-        self.placed = zones.on(grid)  # in the grid's CRS
+        self.zones, self.placed = zones, zones.on(grid)  # the shapes in the grid's CRS
         self._shapes = shapely.transform(
             self.placed, lambda xy: (xy @ to_cells[:2, :2].T + to_cells[:2, 2]) * (1, -1)
         )

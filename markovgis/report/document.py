@@ -3,10 +3,14 @@
 import os
 from pathlib import Path
 
-from markovgis.errors import InputError
+from markovgis.errors import InputError, ResultsError
+from markovgis.report.census import take_census
 from markovgis.report.contents import Contents
+from markovgis.report.coverage import Coverage
 from markovgis.report.outlines import optional_zones
 from markovgis.report.pdf import PAPERS, pdf_of
+from markovgis.report.record import Record
+from markovgis.report.tabulation import workbook
 from markovgis.report.webpage import html_of
 from markovgis.report.zones import check_not_input
 from markovgis.results.reading import Results
@@ -14,6 +18,7 @@ from markovgis.results.single_file import replacing
 from markovgis.tables import write_table
 
 FORMATS = (".pdf", ".html", ".htm", ".xlsx")
+TABLES = ("years_infested", "p00", "p01", "p10", "p11", "duration0", "duration1", "years_saved")
 
 
 def write_report(
@@ -55,9 +60,15 @@ def write_report(
         raise InputError(f"{paper!r} is not a paper size. Choose {' or '.join(PAPERS)}.")
     folder, outlines = Results(results), optional_zones(zones, name_field, zones_layer)
     check_not_input(path, folder, zones)
-    if suffix == ".xlsx":
-        return write_table(path, Contents(folder, outlines, source).sheets())
     with replacing(path) as draft:  # first, so that a place that cannot be written fails at once
-        document = Contents(folder, outlines, source).document(title)
-        draft.write_bytes(pdf_of(document, paper) if suffix == ".pdf" else html_of(document))
+        record = Record(folder)
+        coverage = Coverage(outlines, record.grid) if outlines else None
+        census = take_census(record, TABLES, coverage)
+        if not census.whole["surveyed"]:
+            raise ResultsError(f"{folder.folder} has no surveyed land to report on.")
+        if suffix == ".xlsx":
+            write_table(draft, workbook(record, census, outlines))
+        else:
+            document = Contents(record, census, coverage, source).document(title)
+            draft.write_bytes(pdf_of(document, paper) if suffix == ".pdf" else html_of(document))
     return path

@@ -13,11 +13,11 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D, Bbox
 
-from markovgis.report.lettering import INK, printable
+from markovgis.report.lettering import INK, drawable, printable
 from markovgis.report.picture import Picture
 
 HATCH: dict[str, Any] = {"hatch": "///////", "edgecolor": "white", "linewidth": 0}
-MOST_EDGES = 30_000  # an edge of the surveyed land that is more ragged than this only hides it
+MOST_EDGES = 30_000
 FEW_ZONES = 40  # so few that a name may be wider than its zone
 MOST_NAMES = 150
 
@@ -65,11 +65,18 @@ def _draw_cells(axes: Axes, picture: Picture, fills: np.ndarray) -> None:
         cover = fills.copy()
         cover[[swatch.hatched for swatch in picture.swatches], 3] = 0
         show(cover, 0.2)
-    edges = _edges(picture.classes < len(picture.swatches) - 1)
-    if 0 < len(edges) <= MOST_EDGES:
+    inside = picture.classes < len(picture.swatches) - 1
+    edges, cell = _edges(inside), _points_across(axes, picture.grid.cell_size[0])
+    # The more ragged the edge of the surveyed land, the finer its line, lest it hide the land.
+    weight = min(0.55, 0.06 * cell * inside.sum() / max(np.abs(np.diff(edges, axis=1)).sum(), 1))
+    if weight > 0.05 and len(edges) <= MOST_EDGES:
         path = Path(edges.reshape(-1, 2), np.tile([Path.MOVETO, Path.LINETO], len(edges)))
-        line = {"lw": 0.4, "ec": "#6e6e6e", "capstyle": "projecting", "snap": False}
+        line = {"lw": weight, "ec": "#505050", "capstyle": "projecting", "snap": False}
         axes.add_artist(PathPatch(path, transform=to_map, fill=False, zorder=1, **line))
+
+
+def _points_across(axes: Axes, distance: float) -> float:
+    return distance / np.ptp(axes.get_xlim()) * axes.bbox.width * 72 / axes.figure.dpi
 
 
 def _edges(inside: np.ndarray) -> np.ndarray:
@@ -83,7 +90,7 @@ def _edges(inside: np.ndarray) -> np.ndarray:
 
 
 def draw_boundaries(axes: Axes, shapes: np.ndarray, names: Sequence[str]) -> None:
-    """Outline zones, and write each name that is not empty and finds room."""
+    """Outline zones, and write each name that finds room."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     dot = (north - south) / axes.bbox.height * axes.figure.dpi / 600
     frame = shapely.box(west, south, east, north)
@@ -92,12 +99,13 @@ def draw_boundaries(axes: Axes, shapes: np.ndarray, names: Sequence[str]) -> Non
         return
     shapes = shapely.simplify(shapes[seen], dot)
     path = Path.make_compound_path(*map(_path, shapes))
-    weight = 0.45 if len(seen) <= FEW_ZONES else 0.25
+    typical = _points_across(axes, np.median(shapely.area(shapes)) ** 0.5)
+    weight = float(np.clip(0.06 * typical**0.5, 0.1, 0.45))
     # Opaque and with a pale casing: shared borders are drawn twice, and over dark classes too.
     for colour, width in (("#ffffff30", 2.4 * weight), ("#4a4a4a", weight)):
         line = {"ec": colour, "lw": width, "joinstyle": "round", "snap": False}
         axes.add_artist(PathPatch(path, fill=False, zorder=2, **line))
-    named = [at for at, number in enumerate(seen.tolist()) if names and names[number]]
+    named = [at for at, number in enumerate(seen.tolist()) if names and drawable(names[number])]
     parts = shapely.intersection(shapes[named], frame)
     order = [at for at in np.argsort(-shapely.area(parts))[:MOST_NAMES] if parts[at].area]
     _write_names(axes, [(names[seen[named[at]]], parts[at]) for at in order])

@@ -78,10 +78,13 @@ class Findings:
         )
         if not self.surveyed[-1]:
             return text + f"The survey of {years[-1]} covers none of this land."
-        if worst == len(years) - 1:
-            return text + "That is the latest survey."
         found = area_words(self.infested[-1], self.grid) if self.infested[-1] else "none"
-        return text + f"The latest survey, in {years[-1]}, found {found}."
+        if worst == len(years) - 1:
+            text += "That is the latest survey."
+        else:
+            text += f"The latest survey, in {years[-1]}, found {found}."
+        reach = land.share("latest surveyed", "surveyed")
+        return text + (f" It covered {percent(reach)} of the land." if reach < 0.95 else "")
 
     def answers(self) -> list[str]:
         if math.isnan(self.clearing):
@@ -145,7 +148,7 @@ class Findings:
     def method(self) -> Box:
         run = self.record.results.run
         data = f"Infested means {run['rule']}. {grid_words(self.record.results)}."
-        data += " Areas are true areas on the ground." if self.grid.crs else " Areas are in cells."
+        data += " Areas count whole cells, however little of a cell was damaged."
         paragraphs = [
             Paragraph(self._method(), "Method."),
             Paragraph(" ".join([data, *run["notes"]]), "Data."),
@@ -197,8 +200,9 @@ class Findings:
                 f"On {thin} of the land that was ever infested, fewer than {THIN} infested years "
                 f"were followed by a survey, so a single cell's estimate {outcome}. "
             )
+        if not self.record.smoothed:
+            text += "A chance of 0% means not seen so far, not impossible. "
         return text + (
-            "A chance of 0% means not seen so far, not impossible. The chain assumes that the "
-            "future will be like the past; it knows nothing of weather, host plants or past "
-            "treatments."
+            "The chain assumes that the future will be like the past; it knows nothing of weather, "
+            "host plants or past treatments."
         )

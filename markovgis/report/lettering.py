@@ -3,10 +3,13 @@
 import re
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import font_source_sans_pro
 import matplotlib
 from matplotlib import font_manager
+
+from markovgis.errors import warn
 
 INK, SOFT_INK, RULE, ACCENT = "#1d1d1d", "#555555", "#b8b8b8", "#800026"
 FAMILY, FALLBACK = "Source Sans Pro", "DejaVu Sans"
@@ -38,6 +41,24 @@ def style() -> dict[str, object]:
         "pdf.fonttype": 42,
         "svg.hashsalt": "markovgis",
     }
+
+
+def drawable(text: str) -> bool:
+    """Whether the fonts have every letter. If not, it warns."""
+    if set(map(ord, printable(text))) <= _letters():
+        return True
+    warn(
+        "Some text uses a script that this computer's fonts lack, so maps leave out such names and "
+        "show boxes in such titles. Choose another --name-field, or install Noto Sans CJK SC."
+    )
+    return False
+
+
+@cache
+def _letters() -> set[int]:
+    families: Any = style()["font.family"]
+    files = (font_manager.findfont(font_manager.FontProperties([name])) for name in families)
+    return {letter for file in files for letter in font_manager.get_font(file).get_charmap()}
 
 
 def printable(text: str) -> str:

@@ -91,7 +91,9 @@ def _choose(
     if not 1 <= len(names) <= (1 if panel else MOST_PANELS):
         most = "one layer with --panel" if panel else f"from 1 to {MOST_PANELS} layers"
         raise InputError(f"{len(names)} layers were named. Give {most}.")
-    vectors = {entry["name"]: entry for entry in results.run.get("vectors", [])}
+    # A vector layer goes by its field, or by its file, in case a raster has the field's name.
+    entries = results.run.get("vectors", [])[::-1]
+    vectors = {entry[key]: entry for key in ("name", "file") for entry in entries}
     title, names = None, [name.removesuffix(".tif") for name in names]
     if names == ["transitions"] and names[0] not in results.layers and not panel:
         title, names = "From one year to the next", list(TRANSITIONS)
@@ -111,7 +113,7 @@ def _choose(
             return (*_bounds(results, view, names[0]), view)
         pictures = [view.of(results.layers[name]) for name in names]
     shared, captions = _shared_words([picture.layer.title for picture in pictures])
-    if title or not shared:
+    if title:
         captions = [picture.layer.title for picture in pictures]
     return title or shared or "Maps compared", captions, pictures, view
 
@@ -138,7 +140,8 @@ def _shared_words(titles: list[str]) -> tuple[str, list[str]]:
             captions = [re.sub(r"^(of|at) ", "", match[1]) for match in found if match]
             start, comma, end = rests.pop().partition(", if ")
             return f"{start}, year by year{comma}{end}", [c[0].upper() + c[1:] for c in captions]
-    return "", []
+    starts = {re.split(r" (?:in|of|at) \d", title)[0] for title in titles}
+    return (f"{starts.pop()}, year by year" if len(starts) == 1 else ""), titles
 
 
 def _years(results: Results, name: str) -> list[str]:

@@ -130,7 +130,7 @@ def _table(table: blocks.Table, width: float) -> Any:
         9 + max(pdfmetrics.stringWidth(text, BOLD, 8.5) for text in (*head.split(), *column))
         for head, *column in list(zip(table.header, *table.rows, strict=True))[1:]
     ]
-    spare = max(0, 0.68 * width - sum(figures)) / count if width > WIDTH / 2 else 0
+    spare = max(0, min(58 * count, 0.7 * width) - sum(figures)) / count if width > WIDTH / 2 else 0
     figures = [each + spare for each in figures]
     mark = 15 if table.swatches else 0
     right = _style(BOLD, 8.5, SOFT_INK, alignment=2, leftIndent=7)

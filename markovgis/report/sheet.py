@@ -5,6 +5,7 @@ Everything is placed in inches from the top left corner, and the sheet is as tal
 
 import io
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,12 +22,14 @@ from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation
 from matplotlib_scalebar.scalebar import ScaleBar
 
 from markovgis.grid import Grid
+from markovgis.report.blocks import Image
 from markovgis.report.drawing import HATCH, draw_boundaries, draw_picture
 from markovgis.report.ground import Ground
-from markovgis.report.lettering import INK, RULE, SOFT_INK, printable, style
+from markovgis.report.lettering import INK, RULE, SOFT_INK, drawable, printable, style
 from markovgis.report.picture import Picture, Swatch
 
 WIDTH, MARGIN, GAP, SIDEBAR = 7.2, 0.1, 0.16, 1.4  # inches
+REPORT_DPI = 240
 UNIT_NAMES = {"probability": "Chance", "share": "Share", "class": "", "": ""}
 METRIC, IMPERIAL = {"m": 1.0, "km": 1000.0}, {"ft": 0.3048, "mi": 1609.344}
 
@@ -50,6 +53,11 @@ def png_of(figure: Figure, dpi: int) -> bytes:
     return file.getvalue()
 
 
+def image_of(figure: Figure, description: str) -> Image:
+    width, height = figure.get_size_inches()
+    return Image(png_of(figure, REPORT_DPI), (width, height), description)
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     title: str
@@ -63,6 +71,7 @@ class Sheet:
     title_size: float = 15
 
     def draw(self) -> Figure:
+        drawable(self.title + self.subtitle + self.source)
         with house_style():
             page = _Page()
             top = page.write(
@@ -83,8 +92,6 @@ class Sheet:
 
     def _single(self, page: "_Page", extent: "_Extent", top: float) -> tuple[float, list[Axes]]:
         width = WIDTH - 2 * MARGIN - GAP - SIDEBAR
-        extent.pad_to(min(extent.aspect, self.tallest / width))
-        axes = page.frame(extent, MARGIN, top, width)
         left, y = MARGIN + width + GAP, top
         room = WIDTH - MARGIN - left
         for heading, swatches in self._keys():
@@ -92,7 +99,10 @@ class Sheet:
             for swatch in swatches:
                 y = page.entry(swatch, left, y, room, self._dots)
             y += 0.1
-        bottom = max(top + width * extent.aspect, y + extent.furniture_height)
+        sidebar = y + extent.furniture_height - top
+        height = max(min(width * extent.aspect, self.tallest), sidebar)
+        extent.pad_to(height / width)
+        axes, bottom = page.frame(extent, MARGIN, top, width), top + height
         page.scale_bars(axes, extent, width, left, bottom)
         page.north_arrow(extent, left + 0.14, bottom - extent.bars_height - 0.08)
         return bottom, [axes]
@@ -138,9 +148,7 @@ class Sheet:
             keys.setdefault((tuple(picture.key), picture.layer.units), []).append(picture)
         for (key, units), pictures in keys.items():
             heading = UNIT_NAMES.get(units, units)
-            if (
-                heading.split(" ")[0].isalpha() and len(heading.split(" ")[0]) > 3
-            ):  # not "m²" or "ha"
+            if re.fullmatch("[a-z -]{4,}", heading):  # words, not a symbol such as ha
                 heading = heading[0].upper() + heading[1:]
             if len(keys) > 1:
                 topics = dict.fromkeys(each.layer.title.split(", if ")[0] for each in pictures)
@@ -267,7 +275,8 @@ class _Page:
 
     def scale_bars(self, axes: Axes, extent: _Extent, width: float, x: float, y: float) -> None:
         """Bars in both systems of units, from x and upwards from y."""
-        longest = min(0.92, width * 0.6) / width * (extent.x[1] - extent.x[0]) * extent.metres
+        inches = min(0.92 if extent.measured else 0.6, width * 0.6)  # leaves room for the label
+        longest = inches / width * (extent.x[1] - extent.x[0]) * extent.metres
         if extent.varies:
             y -= 0.13
             self.write("Scale at the centre", x, y + 0.01, 7, SIDEBAR, SOFT_INK)

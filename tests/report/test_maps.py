@@ -16,6 +16,7 @@ from rasterio.crs import CRS
 from markovgis.grid import Grid
 from markovgis.layers import Layer, categories, ranges
 from markovgis.layers.markov import NO_INFESTATION, markov_layers
+from markovgis.report.areas import area_table
 from markovgis.report.maps import draw_map
 from markovgis.report.zones import zone_table
 from markovgis.results.writing import ResultsWriter
@@ -60,7 +61,7 @@ def check_tidy(figure):
         ([], {}),
         (["--format", "cog"], {"transform": TRANSFORM * Affine.rotation(35)}),
         (["--format", "zarr"], {"crs": "EPSG:4326", "transform": Affine(0.1, 0, 9, 0, 0.1, 60)}),
-        ([], {"crs": None}),
+        ([], {"crs": None, "transform": Affine(19, 0, 0, 0, -19, 0)}),
     ],
 )
 def test_each_cell_is_where_it_belongs_in_its_catalogue_colour(tmp_path, options, profile):
@@ -152,6 +153,14 @@ def test_names_and_titles_stay_text(cli, patchwork, awkward_zones, tmp_path):
     assert not any(label.get_parse_math() for label in labels)
 
 
+def test_a_name_that_no_font_can_draw_is_left_out_with_a_warning(patchwork, tmp_path):
+    halves = [scenes.cells(0, 0, 12, 8), scenes.cells(0, 8, 12, 16)]
+    zones = scenes.write_zones(tmp_path / "z.gpkg", halves, ["Łąka", "\U00013000"])  # a hieroglyph
+    with pytest.warns(UserWarning, match="fonts lack"):
+        figure = draw_map(patchwork, "p11", zones=zones)
+    assert [label.get_text() for label in figure.axes[0].texts] == ["Łąka"]
+
+
 @pytest.fixture(scope="module")
 def stand(tmp_path_factory):
     """A model's results: a dated series on 3 m cells, and trees."""
@@ -176,10 +185,24 @@ def test_a_models_rasters_and_trees_are_drawn_from_run_json(stand):
     for phrase in ("Basal area, year by year", "In year 20", "m²/ha", "A stand (simulated)"):
         assert phrase in words(series)
     trees = draw_map(stand, "fate")
+    assert words(draw_map(stand, "trees.gpkg")) == words(trees)
     places = [(5e5 + 10, 2e6 - 10), (5e5 + 80, 2e6 - 70)]
     assert colours_at(trees, places) == ["#117733", "#882255"]
     check_tidy(trees)
     assert [bar.info.scale_text for bar in trees.findobj(ScaleBar)] == ["20 ft", "10 m"]
+
+
+def test_a_local_crs_in_feet_has_a_scale_and_areas_but_no_north(tmp_path):
+    feet = CRS.from_wkt('LOCAL_CS["Stand",UNIT["foot",0.3048]]')
+    with ResultsWriter(tmp_path, "model") as out:
+        layer = Layer("dbh", "Diameter", "in", ranges([15], "Greens"))
+        out.add_raster(layer, np.ones((20, 22)), Grid(feet, Affine(10, 0, 0, 0, -9.9, 0), (20, 22)))
+    figure = draw_map(tmp_path, "dbh")
+    check_tidy(figure)
+    bar = figure.findobj(ScaleBar)[0].info
+    assert (bar.scale_text, bar.length_px) == ("20 ft", pytest.approx(20))
+    assert "N" not in words(figure).split()
+    assert area_table(tmp_path, "dbh").acres[0] == pytest.approx(1)  # 43,560 square feet
 
 
 def test_a_models_layers_are_averaged_by_zone(stand, awkward_zones):
@@ -210,7 +233,8 @@ def test_classes_and_uninfested_land_differ_in_greyscale():
             greys = [grey(each.colour) for each in layer.legend.classes]
             assert max(np.diff(greys)) < -0.06, layer.name
             others = [g for g in greys if g != grey(NO_INFESTATION[1])]
-            assert min(abs(np.array(others) - grey(NO_INFESTATION[1]))) > 0.06, layer.name
+            assert min(abs(np.array(others) - grey(NO_INFESTATION[1]))) > 0.05, layer.name
+            assert greys[0] < 0.97, layer.name
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import json
 import re
 from html.parser import HTMLParser
 
@@ -5,11 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from pypdf import PdfReader
+from rasterio.windows import Window
 
-from markovgis.report import contents
+from markovgis.report import outlook, sheet
 from markovgis.report.areas import area_table
+from markovgis.report.record import Record
+from markovgis.results.reading import Results
 from tests.report import scenes
 from tests.report.scenes import AWKWARD, STATES, YEARS
+from tests.support import random_states, read_layer
 
 
 class Page(HTMLParser):
@@ -33,7 +38,7 @@ def pdf_text(path):
 
 @pytest.fixture(autouse=True)
 def coarse_images(monkeypatch):
-    monkeypatch.setattr(contents, "DPI", 30)
+    monkeypatch.setattr(sheet, "REPORT_DPI", 30)
 
 
 def test_the_page_tells_the_record_and_keeps_names_as_text(cli, patchwork, awkward_zones, tmp_path):
@@ -84,6 +89,8 @@ def test_the_tables_need_only_the_history(cli, patchwork, tmp_path):
     ("record", "phrase"),
     [
         ([0, 0], "None of them found an infestation"),
+        ([1, 0], "The record is too short or too patchy to tell"),
+        ([1, 255, 0], "so there is no forecast"),
         ([1, 1, 1], "No infestation in the record was seen to end"),
         ([0, 1, 255], "The survey of 2003 covers none of this land"),
     ],
@@ -114,3 +121,60 @@ def test_a_failed_report_leaves_the_earlier_one(cli, tmp_path):
     assert "missing or damaged" in cli("report", results, "-o", report, code=2).err
     assert "End it in .pdf" in cli("report", results, "-o", tmp_path / "r.doc", code=2).err
     assert report.read_text() == "earlier"
+
+
+def test_the_forecast_and_its_check_are_those_of_the_commands(
+    cli, patchwork, awkward_zones, tmp_path
+):
+    surveys = patchwork.parent / "in"
+    cli("forecast", surveys, "--horizon", 1, "-o", tmp_path / "f")
+    chances = read_layer(tmp_path / "f" / "infested_2014.tif")
+    backtest = json.loads(cli("backtest", surveys, "--horizon", 1, "--json").out)
+    cli("report", patchwork, "-o", tmp_path / "r.html", "--zones", awkward_zones)
+    page = Page(tmp_path / "r.html")
+
+    def hectares(cells):
+        return f"{float(f'{100 * np.nansum(cells):.3g}'):,.0f}"
+
+    assert f"expect in 2014?  About {hectares(chances)} hectares" in page.text
+    assert page.texts[page.texts.index("Doña Ana") + 6] == hectares(chances[6:, 8:])
+    assert {f"{score:.4f}" for score in backtest["brier"].values()} <= set(page.texts)
+    assert backtest["warnings"] and all(text in page.text for text in backtest["warnings"])
+
+    cli("zones", tmp_path / "f", "--zones", awkward_zones, "-o", tmp_path / "z.csv")
+    expected = pd.read_csv(tmp_path / "z.csv").expected_infested_2014_hectares
+    assert expected[3] == pytest.approx(100 * np.nansum(chances[6:, 8:]), 1e-5)
+
+
+def test_a_map_too_large_to_forecast_says_so(cli, patchwork, awkward_zones, tmp_path, monkeypatch):
+    monkeypatch.setattr(outlook, "MOST_CELL_YEARS", STATES.size - 1)
+    cli("report", patchwork, "-o", tmp_path / "r.html", "--zones", awkward_zones)
+    text = Page(tmp_path / "r.html").text
+    assert "too large to forecast" in text and "is from each cell's own chain" in text
+    assert "How well would" not in text
+
+
+def test_a_smoothed_report_says_so_and_tabulates_the_smoothed_maps(cli, awkward_zones, tmp_path):
+    whole = scenes.analyze(tmp_path / "whole", "--smooth")
+    few = scenes.analyze(tmp_path / "few", "--smooth", "--products", "duration")
+    for results in (whole, few):
+        cli("report", results, "-o", tmp_path / "r.xlsx", "--zones", awkward_zones)
+        sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=None, engine="openpyxl")
+        rows = sheets["Area by class"].query("layer == 'duration1'")
+        assert rows.acres.values == pytest.approx(area_table(whole, "duration1").acres.values)
+        assert sheets["Zones"].mean_p11[3] == pytest.approx(
+            read_layer(whole / "p11.tif")[6:, 8:].mean(), 1e-5
+        )
+    cli("report", few, "-o", tmp_path / "r.html")
+    text = Page(tmp_path / "r.html").text
+    assert "These results are smoothed" in text and "95% credible intervals" in text
+    assert "Wilson" not in text
+
+
+def test_smoothing_worked_again_is_thinned_as_a_saved_layer_is(tmp_path):
+    states = {"states": random_states(2, (6, 30, 700)), "years": range(2001, 2007)}
+    results = Results(scenes.analyze(tmp_path, "--smooth", "--products", "transitions", **states))
+    window, shape = Window(103, 4, 590, 23), (7, 171)
+    tile = Record(results).tile(window, shape)
+    saved = results.layer("p11").read(window, shape)
+    np.testing.assert_allclose(tile.values["p11"][tile.of_cell], saved, atol=1e-6)
