@@ -70,6 +70,7 @@ def environment(python: str) -> dict[str, str]:
     if not belongs_to_qgis(_base_of(python)):  # QGIS's own Python needs QGIS's DLLs
         folders = clean.get("PATH", "").split(os.pathsep)
         clean["PATH"] = os.pathsep.join(each for each in folders if not belongs_to_qgis(each))
+    clean["HDF5_USE_FILE_LOCKING"] = "FALSE"  # QGIS locks a NetCDF file that it has open
     return {**_proxy(), **clean}
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     Qgis,
@@ -13,7 +13,6 @@ from qgis.core import (
     QgsLayerTreeLayer,
     QgsLayerTreeNode,
     QgsMapLayer,
-    QgsMapLayerLegendUtils,
     QgsProject,
     QgsRasterLayer,
     QgsRasterLayerTemporalProperties,
@@ -21,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from . import results
+from . import legends, results
 from .errors import Problem
 from .results import Entry
 
@@ -46,14 +45,16 @@ def load(project: QgsProject, folder: Path, title: str = "", show: str = "") -> 
     if not entries:
         return None
     # All are opened before any is added, so that a failure leaves no half of a group.
-    layers = [_open(folder, entry) for entry in entries]
-    backdrop = _open(folder, run["backdrop"]) if run["backdrop"] else None
+    layers = [open_layer(folder, entry) for entry in entries]
+    backdrop = open_layer(folder, run["backdrop"]) if run["backdrop"] else None
     project.addMapLayers([*layers, *filter(None, [backdrop])], False)
 
-    whole = QgsLayerTreeGroup(_name(project, folder, run, title))
+    name = ": ".join(filter(None, [title, results.subject(run)])) or folder.name
+    taken = [node.name() for node in project.layerTreeRoot().children()]
+    whole = QgsLayerTreeGroup(free_name(name, taken))
     whole.setCustomProperty(ROLE, WHOLE)
     shown = results.headline(run["layers"], show)
-    if not shown or any(show in (entry["name"], entry["product"]) for entry in run["vectors"]):
+    if not shown or (show and any(show in (e["name"], e["product"]) for e in run["vectors"])):
         shown = results.headline(run["vectors"], show)
     sizes, parents = Counter(map(_family, entries)), {}
     for entry, layer in zip(entries, layers):
@@ -73,11 +74,11 @@ def load(project: QgsProject, folder: Path, title: str = "", show: str = "") -> 
         if not dated:
             node.setCustomProperty(ROLE, MAP)
             node.setItemVisibilityChecked(entry is shown)
-        tidy_legend(node)
+        legends.tidy(node)
     if backdrop:
         node = whole.addLayer(backdrop)
         node.setCustomProperty(ROLE, BACKDROP)
-        tidy_legend(node)
+        legends.tidy(node)
     for earlier in project.layerTreeRoot().children():
         if earlier.customProperty(ROLE) == WHOLE:  # it would show through the new maps' gaps
             earlier.setItemVisibilityChecked(False)
@@ -111,22 +112,10 @@ def show_alone(node: QgsLayerTreeNode) -> None:
         node.setExpanded(True)
 
 
-def tidy_legend(node: QgsLayerTreeLayer) -> None:
-    """List each class once, without the "Band 1" line that QGIS puts first."""
-    layer = node.layer()
-    if not isinstance(layer, QgsRasterLayer) or layer.renderer() is None:
-        return
-    classes = [label for label, _ in layer.renderer().legendSymbologyItems()]
-    lines = layer.legend().createLayerTreeModelLegendNodes(node)
-    labels = [line.data(Qt.ItemDataRole.DisplayRole) for line in lines]
-    kept = [labels.index(label) for label in dict.fromkeys(classes) if label in labels]
-    if kept:
-        QgsMapLayerLegendUtils.setLegendNodeOrder(node, kept)
-
-
-def year_range(first: int, last: int) -> QgsDateTimeRange:
-    start = QDateTime(QDate(max(first, 1), 1, 1), QTime(0, 0), Qt.TimeSpec.UTC)
-    end = QDateTime(QDate(max(last, 1), 12, 31), QTime(23, 59, 59), Qt.TimeSpec.UTC)
+def _span_of(year: int) -> QgsDateTimeRange:
+    """It starts a second late, because the frame for the year before includes midnight."""
+    start = QDateTime(QDate(max(year, 1), 1, 1), QTime(0, 0, 1), Qt.TimeSpec.UTC)
+    end = QDateTime(QDate(max(year, 1), 12, 31), QTime(23, 59, 59), Qt.TimeSpec.UTC)
     return QgsDateTimeRange(start, end)
 
 
@@ -138,7 +127,7 @@ def _is_vector(node: QgsLayerTreeNode) -> bool:
     return isinstance(node, QgsLayerTreeLayer) and isinstance(node.layer(), QgsVectorLayer)
 
 
-def _open(folder: Path, entry: Entry) -> QgsMapLayer:
+def open_layer(folder: Path, entry: Entry) -> QgsMapLayer:
     source = results.source(folder, entry)
     if "geometry" in entry:
         layer = QgsVectorLayer(source, entry["title"], "ogr")
@@ -160,13 +149,11 @@ def _open(folder: Path, entry: Entry) -> QgsMapLayer:
             timing.setMode(Qgis.RasterTemporalMode.FixedTemporalRange)
         else:
             timing.setMode(QgsRasterLayerTemporalProperties.TemporalMode.ModeFixedTemporalRange)
-        timing.setFixedTemporalRange(year_range(entry["year"], entry["year"]))
+        timing.setFixedTemporalRange(_span_of(entry["year"]))
         timing.setIsActive(True)
     return layer
 
 
-def _name(project: QgsProject, folder: Path, run: dict[str, Any], title: str) -> str:
-    name = ": ".join(filter(None, [title, results.subject(run)])) or folder.name
-    taken = {group.name() for group in project.layerTreeRoot().children()}
+def free_name(name: str, taken: Collection[str]) -> str:
     names = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 2)))
     return next(each for each in names if each not in taken)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Sequence
-from itertools import takewhile
+from collections.abc import Iterable, Sequence
+from itertools import groupby, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +72,15 @@ def folder_of(layer: QgsMapLayer | None) -> Path | None:
     return None
 
 
+def entry_of(layer: QgsMapLayer, folder: Path, run: dict[str, Any]) -> Entry:
+    """What run.json says of a layer; empty if it says nothing."""
+    name = layer.customProperty(NAME)
+    for entry in [*run["layers"], *run["vectors"]]:
+        if entry["name"] == name or (not name and folder / entry["file"] == Path(layer.source())):
+            return entry
+    return {}
+
+
 def in_use(
     project: QgsProject | None, kinds: Sequence[str] = (), active: QgsMapLayer | None = None
 ) -> Path | None:
@@ -89,9 +98,17 @@ def subject(run: dict[str, Any]) -> str:
     """What the maps are of: their title, or else the surveys' file or folder; and their years."""
     name, years = run["title"], run["years"]
     # The run may have been made on another system, so either slash divides a path.
-    paths = [re.split(r"[/\\]", each["source"]) for each in run["inputs"] if "year" in each]
+    files = (re.sub(r", \w+ \d+$", "", each["source"]) for each in run["inputs"] if "year" in each)
+    paths = [parts for file in files if len(parts := re.split(r"[/\\]", file)) > 1]
     shared = [parts[0] for parts in takewhile(lambda parts: len(set(parts)) == 1, zip(*paths))]
     if not name and shared and not shared[-1].startswith("markovgis-"):  # not a passing copy
         name = shared[-1]
     period = f"{years[0]}–{years[-1]}" if len(years) > 1 else "".join(map(str, years))
     return ", ".join(filter(None, [name, period]))
+
+
+def spans(years: Iterable[int]) -> str:
+    """1944–1980, 1985"""
+    runs = groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
+    ends = ([year for _, year in run] for _, run in runs)
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in ends)

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from qgis.core import QgsLayerTreeGroup, QgsPalettedRasterRenderer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtGui import QColor
 
-from . import engine, loading
+from . import engine, legends
 
 TITLE = "Wyoming grasshoppers (simulated data)"
 INSIDE = "markovgis/sample_rasters/wyoming/"
@@ -37,7 +37,7 @@ def load(project: QgsProject) -> QgsLayerTreeGroup:
             layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
             node = group.addLayer(project.addMapLayer(layer, False))
             node.setExpanded(len(group.children()) == 1)
-            loading.tidy_legend(node)
+            legends.tidy(node)
     group.setIsMutuallyExclusive(True, 0)
     root.insertChildNode(0, group)
     return group

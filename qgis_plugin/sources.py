@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import re
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSource,
     QgsMapLayer,
@@ -64,7 +66,8 @@ def features_file(job: Job, name: str) -> str:
             f"No features of {source.sourceName()} are selected. Select some, or untick "
             "“Selected features only”."
         )
-    return _copy(job, source)
+    # QGIS gives a selection in no fixed order, and a seeded model must repeat itself.
+    return _copy(job, source, sorted(source.getFeatures(), key=lambda feature: feature.id()))
 
 
 def vector_file(job: Job, layer: QgsVectorLayer) -> str:
@@ -78,10 +81,10 @@ def vector_file(job: Job, layer: QgsVectorLayer) -> str:
         and layer.crs() == provider.crs()
         and layer.fields().names() == provider.fields().names()
     )
-    return absolute(path) if as_saved else _copy(job, layer)
+    return absolute(path) if as_saved else _copy(job, layer, layer.getFeatures())
 
 
-def _copy(job: Job, source: QgsFeatureSource) -> str:
+def _copy(job: Job, source: QgsFeatureSource, features: Iterable[QgsFeature]) -> str:
     # Named for the layer, whose name may be the only place where its year is.
     stem = re.sub(r"[^\w -]", "_", source.sourceName())[:80].strip() or "layer"
     path = str(job.new_folder() / f"{stem}.gpkg")
@@ -97,7 +100,7 @@ def _copy(job: Job, source: QgsFeatureSource) -> str:
         options,
     )
     try:
-        for feature in source.getFeatures():
+        for feature in features:
             if job.feedback.isCanceled():
                 raise Cancelled
             if not writer.addFeature(feature):

@@ -86,8 +86,7 @@ GENERAL = (
         Text,
         "NODATA",
         "Not-surveyed value",
-        help="A number; or ignore, to read a declared nodata of 0 as uninfested; or keep, to read "
-        "files as they declare themselves.",
+        help="A number; or ignore, to read a nodata of 0 as uninfested; or keep.",
     ),
     _option(Text, "VARIABLE", "NetCDF variable", help="The one to read from NetCDF or Zarr."),
     _option(Crs, "CRS", "CRS of the surveys", help="Only for files that state none."),

@@ -8,7 +8,6 @@ import tempfile
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +62,12 @@ class Tool:
             # Positional arguments go first, where no flag can swallow them.
             given.sort(key=lambda texts: not texts or texts[0].startswith("--"))
             arguments = [text for texts in given for text in texts] + self.output.arguments(job)
-            outcome = engine.run([*self.command, *arguments], feedback, self.reword)
+            copies = re.compile(re.escape(scratch) + r"[/\\]\w+[/\\]")  # named for their layers
+            outcome = engine.run(
+                [*self.command, *arguments],
+                feedback,
+                lambda text: self.reword(copies.sub("", text)),
+            )
         if outcome.error and outcome.data is None:
             raise Problem(outcome.error)
         return outcome
@@ -79,7 +83,8 @@ def discover() -> list[Tool]:
     tools = {}
     for _, name, _ in pkgutil.iter_modules(algorithms.__path__):
         try:
-            module = import_module(f"{algorithms.__name__}.{name}")
+            # Not importlib: QGIS must see the import, to drop the module when it unloads us.
+            module = __import__(f"{algorithms.__name__}.{name}", fromlist=["*"])
         except Exception:
             QgsMessageLog.logMessage(traceback.format_exc(), NAME, Qgis.MessageLevel.Critical)
             continue

@@ -47,7 +47,7 @@ class ToolDialog(WorkDialog):
         reset.clicked.connect(self._reset)
         self.buttons.insertWidget(0, reset)
 
-        self.form.fill(recall(tool.name))
+        self.form.restore(recall(tool.name))
         if self.surveys:
             self.surveys.recall()
             self.finished.connect(self.surveys.stop_looking)
@@ -135,7 +135,7 @@ class ToolDialog(WorkDialog):
     def _reset(self) -> None:
         if self.work:
             return
-        self.form.reset()
+        self.form.reset(self.own)
         if self.surveys:
             self.surveys.recall({})
 
@@ -143,13 +143,16 @@ class ToolDialog(WorkDialog):
         project = QgsProject.instance()
         documents = QStandardPaths.StandardLocation.DocumentsLocation
         home = project.homePath() or QStandardPaths.writableLocation(documents)
-        last = recall("output")
+        last = recall(self._target_memory())
         same_project = last.get("project") == project.homePath()
         folder = Path(last["folder"] if same_project else Path(home, "Markov Chain results"))
         if isinstance(self.tool.output, OneFile):
             ending = re.search(r"\*(\.\w+)", self.tool.output.filter)[1]
-            folder = unused(folder / f"{self.tool.name}{ending}")
+            folder = unused(folder / f"{_slug(self.tool.output.label)}{ending}")
         self.target.setFilePath(str(folder))
+
+    def _target_memory(self) -> str:
+        return "output" if isinstance(self.tool.output, Results) else "output file"
 
     def _output(self) -> str | None:
         if not isinstance(self.tool.output, (Results, OneFile)):
@@ -158,8 +161,13 @@ class ToolDialog(WorkDialog):
             raise Problem("Choose where to save the result.")
         path = Path(sources.absolute(self.target.filePath()))
         if isinstance(self.tool.output, Results):
-            path = unused(path / re.sub(r"\W+", "-", self.tool.title.lower()).strip("-"))
+            path = unused(path / _slug(self.tool.title))
         remember(
-            "output", {"folder": str(path.parent), "project": QgsProject.instance().homePath()}
+            self._target_memory(),
+            {"folder": str(path.parent), "project": QgsProject.instance().homePath()},
         )
         return str(path)
+
+
+def _slug(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -95,8 +96,20 @@ class Form(QObject):
             if name in values:
                 wrapper.setParameterValue(values[name], self.generator.context)
 
-    def reset(self) -> None:
-        self.fill({name: each.default for name, each in self.inputs.items() if each.remembered})
+    def restore(self, choices: dict[str, Any]) -> None:
+        """Fill in remembered choices, but not layers that are no longer there."""
+
+        def gone(name: str, value: Any) -> bool:
+            if not (value and isinstance(self.inputs.get(name), Vector)):
+                return False
+            return not (
+                QgsProject.instance().mapLayer(value) or os.path.exists(value.split("|")[0])
+            )
+
+        self.fill({name: value for name, value in choices.items() if not gone(name, value)})
+
+    def reset(self, inputs: Iterable[Input]) -> None:
+        self.fill({each.name: each.default for each in inputs if each.remembered})
 
     def count_set(self, inputs: Iterable[Input]) -> int:
         values = self.values(inputs).items()
@@ -127,7 +140,7 @@ class Form(QObject):
         self.wrappers[each.name], self.inputs[each.name] = wrapper, each
         if isinstance(each, Vector):
             for button in widget.findChildren(QToolButton):
-                if button.isCheckable():  # "iterate over features" belongs to Processing's dialog
+                if not button.text():  # "iterate" and "advanced" are for Processing's dialog
                     button.hide()
         elif isinstance(widget, (QLineEdit, QPlainTextEdit)):
             widget.setPlaceholderText(each.help)

@@ -37,6 +37,7 @@ from qgis.PyQt.QtWidgets import (
 from .. import loading, results
 from ..engine import Outcome
 from ..errors import EngineMissing, Problem
+from ..layouts import WGS84
 from ..outputs import Results
 from ..tool import Tool
 
@@ -159,10 +160,10 @@ class Presenter(QObject):
             return
         first, last = min(each.begin() for each in spans), max(each.end() for each in spans)
         controller = self.iface.mapCanvas().temporalController()
-        controller.setTemporalExtents(QgsDateTimeRange(first, last))
-        controller.setFrameDuration(QgsInterval(1, QgsUnitTypes.TemporalUnit.TemporalYears))
         modes = getattr(Qgis, "TemporalNavigationMode", None)
         controller.setNavigationMode((modes or QgsTemporalNavigationObject.NavigationMode).Animated)
+        controller.setTemporalExtents(QgsDateTimeRange(first.addSecs(-1), last))
+        controller.setFrameDuration(QgsInterval(1, QgsUnitTypes.TemporalUnit.TemporalYears))
         controller.rewindToStart()
         if dock := self.iface.mainWindow().findChild(QDockWidget, "Temporal Controller"):
             dock.show()
@@ -171,6 +172,8 @@ class Presenter(QObject):
         canvas, project = self.iface.mapCanvas(), QgsProject.instance()
         if (layer := project.mapLayer(layer_id)) is None:
             return
+        if always and project.ellipsoid().startswith("PARAMETER"):
+            project.setEllipsoid(WGS84)  # QGIS 3.22 measures wrongly on one without a code
         to_map = QgsCoordinateTransform(layer.crs(), canvas.mapSettings().destinationCrs(), project)
         try:
             extent = to_map.transformBoundingBox(layer.extent())

@@ -19,10 +19,11 @@ from qgis.PyQt.QtWidgets import (
 
 from ..algorithms.info import INFO
 from ..errors import Cancelled, Problem
+from ..results import spans
 from ..surveys import GENERAL, RECORDS, RULES
 from .form import Form
 from .survey_source import SurveySource
-from .survey_table import Row, SurveyTable, rows_of_files, spans
+from .survey_table import Row, SurveyTable, rows_of_files
 from .widgets import Paragraph, recall, remember
 from .work import Work, tool_function
 
@@ -37,6 +38,7 @@ class SurveyPanel(QWidget):
     def __init__(self, form: Form, iface: QgisInterface) -> None:
         super().__init__()
         self.form, self.work = form, None
+        self.recalled: dict[str, Any] | None = None  # the rule and options, as they were recalled
         self.has_records = True  # until the files are known
         self.source, self.table, self.summary = SurveySource(iface), SurveyTable(), Paragraph()
         self.rule, self.level = QComboBox(), QLineEdit()
@@ -73,20 +75,17 @@ class SurveyPanel(QWidget):
         if last.get("source") != self.source.key():  # they were made for other surveys
             last = {}
         self.table.typed, self.table.left_out = last.get("typed", {}), {*last.get("left_out", ())}
-        self.rule.setCurrentIndex(max(0, self.rule.findData(last.get("rule", ""))))
-        self.level.setText(last.get("level", ""))
-        self.form.fill(last.get("options", {}))
-        self._switch_rule()
+        self._set_reading(last)
+        self.recalled = None
         self._start_afresh()
+        self.recalled = self._reading()
 
     def remember(self) -> None:
         keys = [row.key for row in self.table.rows]
         choices = {
             "source": self.source.key(),
             "path": self.source.path.filePath(),
-            "rule": self.rule.currentData(),
-            "level": self.level.text(),
-            "options": self.form.choices([*GENERAL, *RECORDS]),
+            **self._reading(),
             "typed": {key: year for key, year in self.table.typed.items() if key in keys},
             "left_out": sorted(self.table.left_out.intersection(keys)),
         }
@@ -100,6 +99,17 @@ class SurveyPanel(QWidget):
         work, self.work = self.work, None
         if work:
             work.cancel()
+
+    def _reading(self) -> dict[str, Any]:
+        options = self.form.choices([*GENERAL, *RECORDS])
+        return {"rule": self.rule.currentData(), "level": self.level.text(), "options": options}
+
+    def _set_reading(self, reading: dict[str, Any]) -> None:
+        self.rule.setCurrentIndex(max(0, self.rule.findData(reading.get("rule", ""))))
+        self.level.setText(reading.get("level", ""))
+        self.form.reset([*GENERAL, *RECORDS])
+        self.form.restore(reading.get("options", {}))
+        self._switch_rule()
 
     def _rule(self) -> dict[str, Any]:
         name, text = self.rule.currentData(), self.level.text().strip()
@@ -135,6 +145,9 @@ class SurveyPanel(QWidget):
         self._look_soon()
 
     def _start_afresh(self) -> None:
+        if self.recalled == self._reading():  # last time's threshold would misread other surveys
+            self._set_reading({})
+        self.recalled = None
         layers = sorted(self.source.layers() or [], key=lambda layer: layer.name())
         self.table.show_rows([Row(layer.id(), layer.name()) for layer in layers])
         self.has_records = True

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
+
+from ..results import spans
 
 NAME, YEAR = 0, 1
 
@@ -108,10 +109,3 @@ def rows_of_files(files: Sequence[str]) -> list[Row]:
     on_disk = all(map(os.path.exists, files))
     shared = os.path.commonpath([os.path.dirname(file) for file in files]) if files else ""
     return [Row(file, file[len(shared) :].lstrip("/\\"), on_disk) for file in files]
-
-
-def spans(years: Iterable[int]) -> str:
-    """1944–1980, 1985"""
-    runs = groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
-    ends = ([year for _, year in run] for _, run in runs)
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in ends)

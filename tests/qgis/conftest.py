@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from tests.qgis.desktop import Desktop
-from tests.support import unavailable
+from tests.qgis.records import STATES, YEARS
+from tests.support import unavailable, write_stack
 
 ROOT = Path(__file__).parents[2]
 
@@ -38,3 +39,18 @@ def qgis(desktop):
     desktop.reset(sys.executable)
     yield desktop
     assert desktop.python_errors() == []
+
+
+@pytest.fixture(scope="session")
+def four_cells(tmp_path_factory):
+    """The surveys of records.py, on an awkward path. Do not change them."""
+    return write_stack(tmp_path_factory.mktemp("surveys") / "relevés d'été 100%", STATES, YEARS)
+
+
+@pytest.fixture(scope="session")
+def four_cell_results(four_cells, tmp_path_factory):
+    from markovgis.cli import main
+
+    folder = tmp_path_factory.mktemp("results") / "año & <b>"
+    assert main(["analyze", str(four_cells), "-o", str(folder), "--horizon=2"]) == 0
+    return folder

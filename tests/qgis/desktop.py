@@ -15,6 +15,8 @@ from pathlib import Path
 PATIENCE = 600  # seconds; only a hung QGIS meets it
 # No news feed and no version check: the tests' QGIS has no business on the network.
 SETTINGS = r"""
+[app]
+projections\promptWhenMultipleTransformsExist=false
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 [qgis]

@@ -65,7 +65,7 @@ def python_errors():
     return errors
 
 
-def wait(condition, seconds=500):
+def wait(condition, seconds=400):
     deadline = time.monotonic() + seconds
     while True:
         loop = QtCore.QEventLoop()
@@ -249,7 +249,7 @@ def add_layer(path, name=None, group=None, select=(), memory=False):
     """Add a raster or vector file; `select` is positions of features. Give the layer's id."""
     name = name or os.path.splitext(os.path.basename(path))[0]
     layer = core.QgsVectorLayer(path, name, "ogr")
-    if not layer.isValid():
+    if not layer.isValid() or path.startswith("NETCDF:"):
         layer = core.QgsRasterLayer(path, name, "gdal")
     assert layer.isValid(), path
     if memory:
@@ -267,8 +267,8 @@ def add_layer(path, name=None, group=None, select=(), memory=False):
 def open_results(folder):
     choose("Open Results…")
     chooser = dialog()
-    chooser.selectFile(folder)
-    chooser.accept()
+    chooser.findChild(QtWidgets.QLineEdit, "fileNameEdit").setText(folder)
+    QtCore.QMetaObject.invokeMethod(chooser, "accept")
     settle()
 
 
@@ -333,6 +333,14 @@ class Line(QtCore.QObject):
         )
         self.notifier.activated.connect(self.answer)
         QtGui.QDesktopServices.setUrlHandler("file", self.note_opening)
+        self.startTimer(2000)
+
+    def timerEvent(self, _):
+        """A question from QGIS fails the test, where it would hang it."""
+        window = QtWidgets.QApplication.activeModalWidget()
+        if window and not isinstance(window, (QtWidgets.QFileDialog, QtWidgets.QProgressDialog)):
+            seen.errors.append(f"QGIS stopped to ask: {window.windowTitle()}")
+            window.close()
 
     @QtCore.pyqtSlot(QtCore.QUrl)
     def note_opening(self, url):
@@ -347,7 +355,7 @@ class Line(QtCore.QObject):
         try:
             names = dict(globals())
             exec(source, names)
-            reply = json.dumps([names[name](*arguments, **keywords), None])
+            reply = json.dumps([names[name](*arguments, **keywords), None], default=str)
         except Exception:
             reply = json.dumps([None, "\n".join([*python_errors(), traceback.format_exc()])])
         print(reply, file=self.pipe, flush=True)
