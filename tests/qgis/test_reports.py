@@ -1,0 +1,45 @@
+"""Summarise by Area and Create Report, from the menu."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pypdf import PdfReader
+
+from tests.report import scenes
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("Doña Ana")
+    scenes.analyze(folder, "--products", "transitions")
+    strips = [scenes.cells(3 * at, 4, 3 * at + 3, 6 + at) for at in range(4)]
+    scenes.write_zones(folder / "ranches.gpkg", strips, owner=scenes.AWKWARD)
+    return folder
+
+
+def test_the_selected_zones_of_the_open_results_are_summarised(qgis, folder, tmp_path):
+    qgis.open_results(folder / "out")
+    ranches = qgis.add_layer(folder / "ranches.gpkg", select=[0, 3], memory=True)
+    path = qgis.run_menu(
+        "Summarise by Area…",
+        ZONES={"selected": ranches},
+        NAME_FIELD="owner",
+        OUTPUT=tmp_path / "zones.xlsx",
+    )
+    table = pd.read_excel(path, engine="openpyxl").set_index("zone")
+    assert table.surveyed_hectares.to_dict() == pytest.approx({"=1+1": 600, "Doña Ana": 1500})
+
+
+def test_a_geopackage_of_zones_is_added_to_the_project(qgis, folder, tmp_path):
+    values = {"RESULTS": folder / "out", "ZONES": folder / "ranches.gpkg", "LOAD": True}
+    qgis.run_algorithm("markovgis:zones", **values, OUTPUT=tmp_path / "zones.gpkg")
+    assert [layer["features"] for layer in qgis.layers()] == [4]
+
+
+def test_the_report_is_written_on_the_open_results(qgis, folder, tmp_path):
+    qgis.open_results(folder / "out")
+    path = qgis.run_menu("Create Report…", TITLE="-Año 2014", PAPER=1, OUTPUT=tmp_path / "r.pdf")
+    first = PdfReader(Path(path)).pages[0]
+    assert first.extract_text().count("-Año 2014") == 2  # as the title and in the footer
+    assert "18,600 hectares" in first.extract_text() and round(first.mediabox.width) == 595
