@@ -102,7 +102,7 @@ def _write_years(
     out: ResultsWriter, request: Request, weather: GriddedWeather, maps: list[Map], years: list[int]
 ) -> pd.DataFrame:
     """Write and finish the yearly maps. Give each year's counts of cells and of faults."""
-    # A cell's totals and maps take about 200 bytes, and a cell-day of weather up to 24.
+    # A cell's totals and maps take about 200 bytes, and a cell-day of weather up to 40.
     budget = tile_cells.get()
     series = {of_year(each.layer, year): year for each in maps for year in years}
     rasters = out.open_rasters(
@@ -119,7 +119,7 @@ def _write_years(
         rasters.take(result[1])
 
     choices = request.model, request.latitude, request.fill_gaps
-    job = _Job(weather, maps, *choices, budget, rasters.encoder)
+    job = _Job(weather, maps, *choices, budget // 2, rasters.encoder)
     each_task(job, product(years, rasters.tiles), take, "Adding degree-days")
     rasters.finish()
     return pd.DataFrame(counts, columns=["year", *_COVERAGE]).groupby("year").sum()

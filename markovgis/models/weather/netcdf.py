@@ -18,6 +18,8 @@ from markovgis.models.weather.screening import decode
 from markovgis.models.weather.units import NAMES
 from markovgis.stack.netcdf import _HDF5
 
+_CHUNK_CACHE = 2**23  # bytes. Reads follow the chunks, so the usual 64 MB would seldom be of use.
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -89,7 +91,10 @@ def _stored(
                 handles[variable.path] = netCDF4.Dataset(variable.path)
                 handles[variable.path].set_auto_maskandscale(False)
             index = tuple(parts[variable.axes.index(axis)] for axis in range(3))
-            stored = handles[variable.path][variable.name][index].transpose(variable.axes)
+            values = handles[variable.path][variable.name]
+            if variable.chunk != (1, 1, 1) and values.get_var_chunk_cache()[0] > _CHUNK_CACHE:
+                values.set_var_chunk_cache(_CHUNK_CACHE)
+            stored = values[index].transpose(variable.axes)
     except (OSError, RuntimeError) as error:
         raise InputError(
             f"{variable.path} cannot be read ({error}). It may be damaged: restore it."

@@ -195,9 +195,13 @@ def _packing(array: xr.DataArray, source: str, stated: str | None) -> Packing:
     fills = np.array([fill, other]).astype(array.dtype)
     scale = float(str(attrs.get("scale_factor", 1)))
     offset = float(str(attrs.get("add_offset", 0)))
-    label = str(attrs.get("units", ""))
-    units = resolve_units(_sample(array, fills) * scale + offset, source, stated, [label])
-    return Packing(units, scale, offset, (float(fills[0]), float(fills[1])))
+    unsigned = array.dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true"
+    packing = Packing("", scale, offset, unsigned=unsigned)
+    sample = packing.as_meant(_sample(array, fills)).astype(float) * scale + offset
+    units = resolve_units(sample, source, stated, [str(attrs.get("units", ""))])
+    return packing._replace(
+        units=units, fills=tuple(packing.as_meant(fills).astype(float).tolist())
+    )
 
 
 def _sample(array: xr.DataArray, fills: np.ndarray) -> np.ndarray:
@@ -212,5 +216,5 @@ def _sample(array: xr.DataArray, fills: np.ndarray) -> np.ndarray:
         values = np.stack([block[day].values for day in range(0, min(days, 366), step)])
         values = values[~np.isin(values, fills) & ~np.isnan(values)]
         if values.size:
-            return values[:: values.size // 20_000 + 1].astype(float)
-    return np.empty(0)
+            return values[:: values.size // 20_000 + 1]
+    return np.empty(0, array.dtype)

@@ -49,6 +49,13 @@ def converted(scale, offset, **attrs):
 
 
 PACKED = {"dtype": "int16", "scale_factor": 0.01, "add_offset": 5.0, "_FillValue": -32768}
+UNSIGNED = {
+    **PACKED,
+    "_Unsigned": "true",
+    "_FillValue": -1,
+    "scale_factor": 0.002,
+    "add_offset": -60.0,
+}
 LAYOUTS = {
     "south up": (GRID.isel(lat=slice(None, None, -1)), {}),
     "east to west": (GRID.isel(lon=slice(None, None, -1)), {}),
@@ -63,6 +70,7 @@ LAYOUTS = {
     "packed": (GRID, {"encoding": {"tmin": PACKED, "tmax": {"chunksizes": (731, 1, 2)}}}),
     "long chunks": (GRID, {"encoding": {"tmin": {"chunksizes": (731, 1, 2), "zlib": True}}}),
     "classic": (GRID, {"format": "NETCDF3_CLASSIC"}),
+    "unsigned": (GRID, {"format": "NETCDF3_CLASSIC", "encoding": {"tmax": UNSIGNED}}),
 }
 
 
