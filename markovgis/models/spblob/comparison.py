@@ -1,0 +1,116 @@
+"""Designs against each other, and beetles against none, over replicates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+CONFIDENCE = 0.95
+VOLUME, SOUND = "merch_volume_ft3_ac", "merch_volume_no_beetles_ft3_ac"
+LOSS, GAIN = "volume_lost_to_beetles_ft3_ac", "volume_over_first_design_ft3_ac"
+SURVIVING, KILLED, VISITED = "surviving_pct", "beetle_killed_total_pct", "with_immigration_pct"
+
+
+@dataclass(frozen=True, eq=False)
+class Harvests:
+    design: int
+    description: str
+    table: pd.DataFrame  # a row a replicate, in order
+    seeds: Sequence[tuple[int, ...]]
+
+
+def compare(designs: Sequence[Harvests]) -> pd.DataFrame:
+    """Each measure's mean and its Student's t interval, a row for each design and measure."""
+    rows, first = [], designs[0]
+    for each in designs:
+        table = each.table
+        estimates = {name: _interval(table[name]) for name in table}
+        if SOUND in table:
+            estimates[LOSS] = _interval(table[SOUND] - table[VOLUME])
+        if each is not first:
+            ours, theirs = table[VOLUME], first.table[VOLUME]
+            # Replicates that share a seed share their luck, which cancels in the difference.
+            paired = each.seeds == first.seeds
+            estimates[GAIN] = _interval(ours - theirs) if paired else _welch(ours, theirs)
+        for measure, estimate in estimates.items():
+            least, most = (
+                -np.inf if measure in (LOSS, GAIN) else 0,
+                100 if "_pct" in measure else np.inf,
+            )
+            rows.append(
+                (
+                    each.design,
+                    each.description,
+                    len(table),
+                    measure,
+                    *np.clip(estimate, least, most),
+                )
+            )
+    names = ["design", "description", "replicates", "measure", "mean", "low", "high"]
+    return pd.DataFrame(rows, columns=names)
+
+
+def _interval(values: pd.Series) -> tuple[float, float, float]:
+    return _around(values.mean(), values.sem(), len(values) - 1)
+
+
+def _welch(ours: pd.Series, theirs: pd.Series) -> tuple[float, float, float]:
+    squares = np.array([ours.sem(), theirs.sem()]) ** 2
+    with np.errstate(invalid="ignore"):
+        freedom = squares.sum() ** 2 / (squares**2 / [len(ours) - 1, len(theirs) - 1]).sum()
+    return _around(ours.mean() - theirs.mean(), np.sqrt(squares.sum()), freedom)
+
+
+def _around(mean: float, error: float, freedom: float) -> tuple[float, float, float]:
+    reach = stdtrit(freedom, (1 + CONFIDENCE) / 2) * error
+    return mean, mean - reach, mean + reach
+
+
+def plot(comparison: pd.DataFrame, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    designs = comparison.drop_duplicates("design")
+    place = {design: -number for number, design in enumerate(designs["design"])}
+    measures = set(comparison["measure"])
+    with_beetles = (
+        ("With beetles", "#d55e00", "o") if SOUND in measures else ("No beetles", "#0072b2", "s")
+    )
+    panels = [
+        ("Volume at harvest", {VOLUME: with_beetles, SOUND: ("No beetles", "#0072b2", "s")}),
+        ("Lost to beetles", {LOSS: with_beetles}),
+        (f"More than design {designs['design'].iloc[0]}", {GAIN: with_beetles}),
+    ]
+    panels = [panel for panel in panels if measures & set(panel[1])]
+    figure = Figure((3.2 + 2.8 * len(panels), 2 + 0.42 * len(designs)), layout="constrained")
+    axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axis, (title, series) in zip(axes, panels, strict=True):
+        for measure, (label, colour, marker) in series.items():
+            rows = comparison[comparison["measure"] == measure]
+            if len(rows):
+                y = rows["design"].map(place) + (0.15 if measure == SOUND else 0)
+                axis.hlines(y, rows["low"], rows["high"], colour)
+                axis.plot(rows["mean"], y, marker, color=colour, label=label)
+        if VOLUME not in series:
+            axis.axvline(0, color="#555555", linewidth=0.8)
+        axis.set_title(title, fontsize=11)
+        axis.set_xlabel("ft³ an acre")
+        axis.xaxis.set_major_formatter("{x:,.0f}")
+        axis.locator_params("x", nbins=4)
+        axis.grid(axis="x", color="#e5e5e5")
+        axis.spines[["top", "right"]].set_visible(False)
+    names = designs["design"].astype(str) + ": " + designs["description"]
+    axes[0].set_yticks(list(place.values()), names)
+    axes[0].set_ylim(-len(designs) + 0.4, 0.6)
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside lower left", ncols=2, frameon=False
+    )
+    counts = "–".join(
+        f"{n:,}" for n in sorted({designs["replicates"].min(), designs["replicates"].max()})
+    )
+    figure.suptitle(
+        f"Simulated stands: means of {counts} replicates, with {CONFIDENCE:.0%} intervals"
+    )
+    figure.savefig(path, dpi=150)

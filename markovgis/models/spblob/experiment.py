@@ -1,0 +1,228 @@
+"""Replicates of one or more designs, written to a results folder as they finish."""
+
+import tempfile
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from markovgis import parallel
+from markovgis.layers.spblob import Cause, kill_probability
+from markovgis.models.spblob import comparison, maps, original, records
+from markovgis.models.spblob.placement import Place
+from markovgis.models.spblob.replicate import FIRST_AGE, Scenario
+from markovgis.models.spblob.stand import Stand
+from markovgis.results.writing import ResultsWriter
+from markovgis.tables import write_table
+
+CAVEAT = (
+    "Simulated. SPBLOB compares designs over many replicates; it does not forecast what will "
+    "happen in one stand. Its spots tend to start in the middle, because no beetles are outside."
+)
+ROWS_AT_ONCE = 20_000  # of stand.csv
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    number: int
+    scenario: Scenario
+    seeds: original.Seeds
+    pattern: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    """What a task sends back."""
+
+    replicate: int
+    years: np.ndarray  # the rows of stand.csv
+    killed: np.ndarray
+    without_beetles: float
+    files: dict[str, str]
+    detail: records.Replicate | None
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    designs: Sequence[Design]
+    comparison: pd.DataFrame
+    mapped: int  # the replicate of the first design that the tree maps show
+    with_kills: list[int]  # its replicates in which beetles killed a tree
+
+
+def write_experiment(
+    out: ResultsWriter,
+    designs: Sequence[Design],
+    place: Place,
+    planted: int,
+    mapped: int,
+    originals: bool,
+) -> Findings:
+    stand_csv = out.add_file("stand.csv", "The stand and each clone, year by year")
+    harvests, with_kills = [], []
+    for design in designs:
+        first, stand = design is designs[0], design.scenario.stand
+        prefix = "original/" if len(designs) == 1 else f"original/design_{design.number}/"
+        work = partial(
+            _replicate,
+            design.scenario,
+            design.pattern,
+            mapped if first else None,
+            prefix if originals else None,
+        )
+        with tempfile.TemporaryFile(dir=stand_csv.parent) as spool:
+            tally = _Tally(out, design, spool)
+            parallel.each_task(
+                work, design.seeds.items(), tally.take, f"Simulating design {design.number}"
+            )
+            tally.append_years(stand_csv)
+        if tally.detail is not None:
+            _write_replicate(out, tally.detail, stand, place, planted, mapped)
+            with_kills = [
+                number for number in design.seeds if tally.harvests[number][comparison.KILLED]
+            ]
+        if len(design.seeds) > 1 and design.scenario.beetles:
+            share = np.where(stand.inside, tally.killed / len(design.seeds), np.nan)
+            out.add_raster(
+                kill_probability(len(design.seeds), None if first else design.number),
+                share,
+                place.grid(stand),
+            )
+        table = pd.DataFrame([tally.harvests[number] for number in design.seeds])
+        description = _description(stand, [each.scenario.stand for each in designs])
+        harvests.append(
+            comparison.Harvests(design.number, description, table, list(design.seeds.values()))
+        )
+
+    compared = comparison.compare(harvests)
+    write_table(out.add_file("comparison.csv", "Harvest means and intervals"), compared.round(2))
+    if all(len(design.seeds) > 1 for design in designs):
+        comparison.plot(compared, out.add_file("comparison.png", "Designs compared"))
+    first_scenario = designs[0].scenario
+    toml = first_scenario.model.to_toml()
+    out.add_file("parameters.toml", "The model's parameters").write_text(toml, "utf-8")
+    planting = first_scenario.stand.describe().lower()
+    if len(designs) > 1:
+        planting = f"design {designs[0].number}, unless the map names another"
+    out.describe(
+        title=f"Simulated stand: {planting}",
+        rule="beetles bored into the tree that year",
+        years=[planted + age for age in range(FIRST_AGE, first_scenario.stand.harvest_age + 1)],
+        notes=[CAVEAT, f"The maps of trees show replicate {mapped} of design {designs[0].number}."],
+    )
+    return Findings(designs, compared, mapped, with_kills)
+
+
+def stand_options(stand: Stand) -> dict[str, Any]:
+    """For run.json. The outline and the layout can be read from the clone map."""
+    return {each.name: getattr(stand, each.name) for each in fields(stand) if each.repr}
+
+
+def append_csv(path: Path, table: pd.DataFrame) -> None:
+    """Add rows of numbers in `write_table`'s format; that function needs them all at once."""
+    table.round(4).to_csv(
+        path, mode="a", header=not path.exists(), index=False, lineterminator="\r\n"
+    )
+
+
+def _replicate(
+    scenario: Scenario,
+    pattern: str,
+    mapped: int | None,
+    prefix: str | None,
+    task: tuple[int, tuple[int, ...]],
+) -> _Outcome:
+    (number, seed), stand = task, scenario.stand
+    result = records.live(scenario, seed)
+    years, files = result.stand, {}
+    if prefix:
+        files[f"{prefix}s{number}.txt"] = original.s_file(years, pattern, number)
+        files[f"{prefix}t{number}.txt"] = original.t_file(result.trees, pattern, number)
+    killed = np.zeros(stand.shape, bool)
+    killed[stand.inside] = result.trees["cause_of_death"] >= Cause.BEETLES
+    if years["immigration"].any():
+        sound = records.harvest_without_beetles(scenario, seed)
+    else:
+        sound = years[comparison.VOLUME].iloc[-stand.clones - 1]
+    return _Outcome(
+        number, years.to_numpy(float), killed, sound, files, result if number == mapped else None
+    )
+
+
+class _Tally:
+    """Takes outcomes in any order. Their yearly rows wait on disk, so memory stays level."""
+
+    def __init__(self, out: ResultsWriter, design: Design, spool: IO[bytes]) -> None:
+        self._out, self._design, self._spool = out, design, spool
+        self._lock = threading.Lock()
+        self._slots = {number: slot for slot, number in enumerate(design.seeds)}
+        self._shape = (0, 0)
+        self.killed = np.zeros(design.scenario.stand.shape, int)
+        self.harvests: dict[int, dict[str, float]] = {}
+        self.detail: records.Replicate | None = None
+
+    def take(self, outcome: _Outcome) -> None:
+        years = records.stand_table(outcome.years)
+        last = years[years["clone"] == 0].iloc[-1]
+        harvest = {
+            name: float(last[name])
+            for name in (comparison.VOLUME, comparison.SURVIVING, comparison.KILLED)
+        }
+        if self._design.scenario.beetles:
+            harvest[comparison.SOUND] = float(outcome.without_beetles)
+            harvest[comparison.VISITED] = 100.0 * years["immigration"].any()
+        with self._lock:
+            self.harvests[outcome.replicate] = harvest
+            self.killed += outcome.killed
+            self.detail = self.detail or outcome.detail
+            self._shape = outcome.years.shape
+            self._spool.seek(self._slots[outcome.replicate] * outcome.years.nbytes)
+            self._spool.write(outcome.years.tobytes())
+            for name, text in outcome.files.items():
+                self._out.add_file(name).write_text(text, "ascii")
+
+    def append_years(self, path: Path) -> None:
+        (rows, columns), numbers = self._shape, list(self._slots)
+        step = max(ROWS_AT_ONCE // rows, 1)
+        self._spool.seek(0)
+        for start in range(0, len(numbers), step):
+            batch = numbers[start : start + step]
+            values = np.frombuffer(self._spool.read(len(batch) * rows * columns * 8))
+            table = records.stand_table(values.reshape(-1, columns))
+            table.insert(0, "replicate", np.repeat(batch, rows))
+            table.insert(0, "design", self._design.number)
+            append_csv(path, table)
+
+
+def _write_replicate(
+    out: ResultsWriter,
+    result: records.Replicate,
+    stand: Stand,
+    place: Place,
+    planted: int,
+    number: int,
+) -> None:
+    grid, trees = place.grid(stand), result.trees.assign(replicate=number)
+    maps.write_tree_maps(out, trees, grid, stand.clones, stand.harvest_age, planted)
+    maps.write_activity(out, result.activity, stand.inside, grid, planted)
+    write_table(
+        out.add_file("beetles.csv", "Beetles in the mapped replicate, day by day"), result.beetles
+    )
+    write_table(out.add_file("spots.csv", "Spots in the mapped replicate"), result.spots)
+
+
+def _description(stand: Stand, among: Sequence[Stand]) -> str:
+    """Its planting, and whatever else sets it apart from the other designs."""
+    details = [
+        "{0.temperature:g} °C",
+        "site index {0.site_index:g}",
+        "{0.row_spacing:g} × {0.column_spacing:g} ft",
+        "cut at {0.harvest_age}",
+    ]
+    differing = (form for form in details if len({form.format(each) for each in among}) > 1)
+    return ", ".join([stand.describe(), *(form.format(stand) for form in differing)])

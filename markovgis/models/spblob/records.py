@@ -1,0 +1,172 @@
+"""A replicate's results as tables. They cover the stand proper, except for the beetles' ledger."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from markovgis.layers.spblob import Cause
+from markovgis.models.spblob import beetles
+from markovgis.models.spblob.climate import DAY_OF_YEAR, YEAR
+from markovgis.models.spblob.growth import BASAL_AREA_FACTOR
+from markovgis.models.spblob.replicate import Life, Scenario
+from markovgis.models.spblob.spots import find_spots
+
+# The s-file's columns, in its order.
+STAND_COLUMNS = (
+    "age",
+    "immigration",
+    "clone",
+    "surviving_pct",
+    "beetle_killed_pct",
+    "lightning_killed_pct",
+    "competition_killed_pct",
+    "dbh_surviving_in",
+    "dbh_beetle_killed_in",
+    "dbh_competition_killed_in",
+    "height_surviving_ft",
+    "height_beetle_killed_ft",
+    "height_competition_killed_ft",
+    "resin_surviving",
+    "resin_beetle_killed",
+    "merch_volume_ft3_ac",
+    "basal_area_ft2_ac",
+)
+TOTAL_KILLED = "beetle_killed_total_pct"
+
+
+@dataclass(frozen=True, eq=False)
+class Replicate:
+    """One stand's life. The tables have the columns of the results folder's files."""
+
+    stand: pd.DataFrame  # stand.csv
+    trees: pd.DataFrame  # trees.gpkg
+    beetles: pd.DataFrame  # beetles.csv
+    spots: pd.DataFrame  # spots.csv
+    activity: np.ndarray  # (age from 9, row, column): True where females entered the tree
+
+
+def live(scenario: Scenario, seed: Sequence[int]) -> Replicate:
+    """Simulate a stand and record everything."""
+    life = Life(scenario, seed)
+    years, days, activity = [stand_rows(life)], [], []
+    while life.age < life.stand.harvest_age:
+        life.advance()
+        years.append(stand_rows(life))
+        activity.append(life.on_stand(life.trees["entries"] > 0) & life.stand.inside)
+        if life.ledger is not None:
+            days.append(_daily(life.ledger, life.age))
+    spot, founders = find_spots(life)
+    return Replicate(
+        stand_table(np.concatenate(years)),
+        tree_table(life).assign(spot=spot[life.inside]),
+        pd.concat(
+            days or [_daily(np.zeros((0, beetles.UPDATES), beetles.LEDGER), 0)], ignore_index=True
+        ),
+        _spot_table(life, spot, founders),
+        np.array(activity),
+    )
+
+
+def harvest_without_beetles(scenario: Scenario, seed: Sequence[int]) -> float:
+    """Ft³ an acre from the same trees, under the same lightning."""
+    life = Life(replace(scenario, beetles=False), seed)
+    while life.age < life.stand.harvest_age:
+        life.advance()
+    return float(stand_rows(life)[0, STAND_COLUMNS.index("merch_volume_ft3_ac")])
+
+
+def stand_rows(life: Life) -> np.ndarray:
+    """This year's `STAND_COLUMNS` and `TOTAL_KILLED`, for the whole stand and then each clone."""
+    count = life.stand.clones + 1
+
+    def total(trees: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        trees = trees & life.inside
+        sums = np.bincount(life.clone[trees], None if values is None else values[trees], count)
+        sums[0] = sums.sum()
+        return sums
+
+    cause, alive, now = life.cause, life.alive, life.year_died == life.age
+    ever_killed = cause >= Cause.BEETLES
+    killed, crowded = now & ever_killed, now & (cause == Cause.COMPETITION)
+    struck = now & ((cause == Cause.LIGHTNING) | (cause == Cause.BEETLES_AFTER_LIGHTNING))
+    planted = total(life.inside)
+    acres = planted * life.stand.acres_a_tree
+    shares = (alive, killed, struck, crowded | (now & (cause == Cause.JUVENILE)))
+    means = [
+        (trees, size) for size in (life.dbh, life.height) for trees in (alive, killed, crowded)
+    ]
+    means += [(alive, life.r0), (ever_killed, life.r0)]
+    with np.errstate(invalid="ignore"):  # the mean of no trees is unknown
+        columns = [
+            np.full(count, life.age),
+            np.full(count, life.immigrated),
+            np.arange(count),
+            *(100 * total(trees) / planted for trees in shares),
+            *(total(trees, values) / total(trees) for trees, values in means),
+            total(alive, life.volume) / acres,
+            total(alive, BASAL_AREA_FACTOR * life.dbh**2) / acres,
+            100 * total(ever_killed) / planted,
+        ]
+    return np.stack(columns, axis=1)
+
+
+def stand_table(rows: np.ndarray) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=[*STAND_COLUMNS, TOTAL_KILLED])
+    return table.astype(dict.fromkeys(STAND_COLUMNS[:3], int))
+
+
+def tree_table(life: Life) -> pd.DataFrame:
+    """The t-file's columns, in its order, and then a few more."""
+    trees, cause = life.trees, life.cause
+    struck = np.isin(cause, (Cause.LIGHTNING, Cause.BEETLES_AFTER_LIGHTNING))
+    row, column = _positions(life, np.arange(cause.size))
+    columns = {
+        "row": row,
+        "column": column,
+        "r0": life.r0,
+        "g0": life.g0,
+        "clone": life.clone,
+        "year_died": life.year_died,
+        "day_died": np.where(cause >= Cause.LIGHTNING, DAY_OF_YEAR[trees["dead_on"] % YEAR], 0),
+        "days_after_strike": np.maximum(trees["dead_on"] - trees["struck_on"], 1) * struck,
+        "merch_volume_ft3": life.volume,
+        "cause_of_death": cause,
+        "dbh_in": np.where(cause == Cause.JUVENILE, np.nan, life.dbh),
+        "height_ft": np.where(cause == Cause.JUVENILE, np.nan, life.height),
+    }
+    return pd.DataFrame({name: values[life.inside] for name, values in columns.items()})
+
+
+def _positions(life: Life, places: np.ndarray) -> np.ndarray:
+    """Rows and columns, counted from 1 at the stand's own corner."""
+    return np.array(np.unravel_index(places, life.shape)) - life.model.border_rows + 1
+
+
+def _daily(ledger: np.ndarray, age: int) -> pd.DataFrame:
+    flows = beetles.GAINS + beetles.LOSSES + beetles.EVENTS
+    return pd.DataFrame(
+        {
+            "age": np.full(len(ledger), age),
+            "day": DAY_OF_YEAR[: len(ledger)],
+            **{name: ledger[name][:, -1] for name in beetles.CENSUS},
+            **{name: ledger[name].sum(axis=1) for name in flows},
+        }
+    )
+
+
+def _spot_table(life: Life, spot: np.ndarray, founders: np.ndarray) -> pd.DataFrame:
+    row, column = _positions(life, founders)
+    table = pd.DataFrame(
+        {
+            "spot": np.arange(len(founders)) + 1,
+            "row": row,
+            "column": column,
+            "first_age": life.year_died[founders],
+            "first_day": DAY_OF_YEAR[life.trees["dead_on"][founders] % YEAR],
+            "from_struck_tree": (life.cause[founders] != Cause.BEETLES).astype(int),
+            "trees": np.bincount(spot[life.inside], minlength=len(founders) + 1)[1:],
+        }
+    )
+    return table[table["trees"] > 0].reset_index(drop=True)
