@@ -20,7 +20,7 @@ from markovgis.stack.discovery import File
 from markovgis.stack.rule import Encoding
 from markovgis.stack.values import ValueReader
 
-_HDF5 = threading.RLock()  # the NetCDF library is not thread-safe, even across files
+NETCDF_LOCK = threading.RLock()  # the NetCDF library is not thread-safe, even across files
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class NetCDFReader(ValueReader):
     def stored(
         self, bands: Sequence[int], window: Window, out: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray | None]:
-        with _open(self.file) as dataset:
+        with open_undecoded(self.file) as dataset:
             array = arrange(dataset[self.variable], self.file.source, lazily=True)
             cells = array[(..., *window.toslices())]
             values = cells[list(bands)].values if array.ndim == 3 else cells.values[None]
@@ -41,12 +41,12 @@ class NetCDFReader(ValueReader):
 
 
 def open_netcdf(file: File, variable: str | None) -> NetCDFReader:
-    with _open(file) as dataset:
+    with open_undecoded(file) as dataset:
         array = _choose(dataset, variable, file.source)
         chunks = array.encoding.get("preferred_chunks", {})
         array = arrange(array, file.source, lazily=True)
         grid, note = Grid.of(array, file.source), None
-        _check_complete(file, array)
+        check_complete(file, array)
     if grid.crs is None and str(array.dims[-1]).lower() in ("lon", "longitude"):
         grid = replace(grid, crs=CRS.from_epsg(4326))
         note = f"{file.source} states no CRS; its longitude and latitude are read as WGS 84."
@@ -98,7 +98,7 @@ def _choose(dataset: xr.Dataset, variable: str | None, source: str) -> xr.DataAr
     raise InputError(f"{source} {lacks}holds {some_of(maps, 20)}. Choose one with --variable.")
 
 
-def _check_complete(file: File, array: xr.DataArray) -> None:
+def check_complete(file: File, array: xr.DataArray) -> None:
     """The library pads a truncated classic NetCDF file with zeros."""
     if os.path.isfile(file.path):
         with open(file.path, "rb") as handle:
@@ -115,14 +115,14 @@ def _check_complete(file: File, array: xr.DataArray) -> None:
 
 
 @contextmanager
-def _open(file: File) -> Iterator[xr.Dataset]:
+def open_undecoded(file: File) -> Iterator[xr.Dataset]:
     zarr = os.path.isdir(file.path)
     how: dict[str, Any] = (
         {"engine": "zarr", "consolidated": False} if zarr else {"engine": "netcdf4"}
     )
     try:
         with (
-            nullcontext() if zarr else _HDF5,
+            nullcontext() if zarr else NETCDF_LOCK,
             xr.open_dataset(
                 file.path,
                 mask_and_scale=False,

@@ -16,7 +16,7 @@ from markovgis.models.weather.gridded import GriddedWeather, Read
 from markovgis.models.weather.netcdf_headers import Variable, read_header
 from markovgis.models.weather.screening import decode
 from markovgis.models.weather.units import NAMES
-from markovgis.stack.netcdf import _HDF5
+from markovgis.stack.netcdf import NETCDF_LOCK
 
 _CHUNK_CACHE = 2**23  # bytes. Reads follow the chunks, so the usual 64 MB would seldom be of use.
 
@@ -69,7 +69,7 @@ class NetCDFWeather(GriddedWeather):
 
 
 def _close(handles: dict[str, netCDF4.Dataset]) -> None:
-    with _HDF5:
+    with NETCDF_LOCK:
         while handles:
             handles.popitem()[1].close()
 
@@ -84,7 +84,7 @@ def _stored(
     ):
         parts.append(slice(size - part.stop, size - part.start) if flipped else part)
     try:
-        with _HDF5:
+        with NETCDF_LOCK:
             if variable.path not in handles:
                 if len(handles) >= 8:  # a file a day would use up the process's handles
                     _close(handles)

@@ -18,7 +18,7 @@ from markovgis.models.weather.screening import Packing
 from markovgis.models.weather.units import resolve_units
 from markovgis.phrases import some_of
 from markovgis.stack.discovery import File
-from markovgis.stack.netcdf import _check_complete, _open
+from markovgis.stack.netcdf import check_complete, open_undecoded
 
 _SPELLINGS = {
     "tmin": r"t(as|emp|2m|air)?[_ ]?min|min(imum)?[_ ]?(air[_ ])?t(emp[a-z]*)?|tmmn|tn|mn2t",
@@ -49,7 +49,7 @@ class Variable:
 def read_header(path: Path, units: str | None, names: dict[str, str | None]) -> list[Variable]:
     """The file's temperatures. `names` has the variable that the user chose for each role."""
     file = File(str(path), str(path), "cube")
-    with _open(file) as dataset:
+    with open_undecoded(file) as dataset:
         cubes = {str(name): array for name, array in dataset.data_vars.items() if array.ndim >= 3}
         found = _roles(cubes, path, names)
         if not found:
@@ -58,7 +58,7 @@ def read_header(path: Path, units: str | None, names: dict[str, str | None]) -> 
                 f"{some_of(cubes, 20) or 'no grids with a time axis'}. Leave the file out, or "
                 "choose with --tmin-variable and --tmax-variable."
             )
-        _check_complete(file, cubes[next(iter(found.values()))])
+        check_complete(file, cubes[next(iter(found.values()))])
         return [_variable(cubes[name], role, path, units) for role, name in found.items()]
 
 

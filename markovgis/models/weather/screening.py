@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from markovgis.models.weather.units import _LIMITS, to_celsius
+from markovgis.models.weather.units import LIMITS, to_celsius
 
 _COLDEST = -98.0  # in any unit: -99 and -99.9 are codes for missing days
 
@@ -29,7 +29,7 @@ def decode(stored: np.ndarray, packing: Packing, out: np.ndarray, upside_down: b
     units = packing.units
     offset = to_celsius(packing.offset, units)
     scale = to_celsius(packing.offset + packing.scale, units) - offset
-    low, high = (to_celsius(max(limit, _COLDEST), units) for limit in _LIMITS[units])
+    low, high = (to_celsius(max(limit, _COLDEST), units) for limit in LIMITS[units])
     _decode(packing.as_meant(stored), scale, offset, *packing.fills, low, high, upside_down, out)
 
 

@@ -13,7 +13,7 @@ from markovgis.errors import InputError
 NAMES = {"C": "Celsius", "F": "Fahrenheit", "K": "Kelvin"}
 
 # Just outside the lowest and highest air temperatures ever measured, -89.2 and 56.7 °C.
-_LIMITS = {"C": (-90.0, 60.0), "F": (-130.0, 140.0), "K": (183.15, 333.15)}
+LIMITS = {"C": (-90.0, 60.0), "F": (-130.0, 140.0), "K": (183.15, 333.15)}
 _MISSING_CODES = (-99.0, -99.9, -99.99)  # every other usual code is outside all the limits
 _STRAY_SHARE = 0.02  # this many impossible values are slips; more mean that the unit is wrong
 _LABEL = re.compile(r"(?:^|[^a-z]|deg(?:rees?)?|t?m(?:in|ax)|temp)([cfk])[\W_]*$")
@@ -32,7 +32,7 @@ def to_fahrenheit(celsius: Any) -> Any:
 
 def impossible(values: Any, units: str) -> Any:
     """True where a value cannot be an air temperature, such as -9999. False for NaN."""
-    low, high = _LIMITS[units]
+    low, high = LIMITS[units]
     wrong = (values < low) | (values > high)
     for code in _MISSING_CODES:
         wrong = wrong | (abs(values - code) < 1e-4)
