@@ -14,7 +14,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingFeedback
 from qgis.PyQt.QtCore import Qt
 
-from . import child, engine
+from . import child, engine, sample
 from .errors import Problem
 
 OLDEST = (3, 11)
@@ -80,7 +80,8 @@ def _check(python: str, feedback: QgsProcessingFeedback) -> None:
     feedback.canceled.connect(quiet.cancel, Qt.ConnectionType.DirectConnection)
     with tempfile.TemporaryDirectory(prefix="markovgis-") as folder:
         place = ["--at", "-105", "43", "--crs=EPSG:4326"]
-        for command in (["demo", f"--output={folder}"], ["site", folder, *place]):
+        maps = ["analyze", *map(str, sample.unpack()[:3]), "--products=transitions"]
+        for command in ([*maps, f"--output={folder}"], ["site", folder, *place]):
             if error := engine.run(command, quiet, interpreter=python).error:
                 raise Problem(f"The engine failed its check: {error}")
     feedback.setProgress(100)

@@ -47,6 +47,7 @@ class Work(QgsTask):
         super().__init__(title, QgsTask.Flag.CanCancel)
         self.function, self.feedback = function, Feedback()
         self.result: Any = Cancelled()
+        self.wanted = True
         self.feedback.progressChanged.connect(self.setProgress, Qt.ConnectionType.DirectConnection)
 
     def start(self) -> None:
@@ -64,7 +65,8 @@ class Work(QgsTask):
 
     def finished(self, _: bool) -> None:
         running.discard(self)
-        self.ended.emit(self.result)
+        if self.wanted:
+            self.ended.emit(self.result)
 
 
 def attempt(function: Function, feedback: QgsProcessingFeedback) -> Any:
@@ -96,6 +98,6 @@ def log(text: str) -> None:
 def stop_all() -> None:
     """End every child process, and let nothing call back into an unloaded plugin."""
     for work in list(running):
-        work.ended.disconnect()
+        work.wanted = False
         work.cancel()
         work.waitForFinished()

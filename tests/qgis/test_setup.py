@@ -1,7 +1,6 @@
 """Setting up the engine, for real: QGIS's own Python, a new environment, and pip."""
 
 import json
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -14,11 +13,12 @@ from tests.qgis.records import MIXED
 
 
 @pytest.fixture
-def bare(qgis):
+def bare(qgis, tmp_path):
     """QGIS with no engine."""
     qgis.reset("")
     yield qgis
-    shutil.rmtree(qgis.profile / "markovgis" / "engine", ignore_errors=True)
+    if (engine := qgis.profile / "markovgis" / "engine").exists():
+        engine.rename(tmp_path / "engine")
 
 
 def set_options(python, wheels):
@@ -35,7 +35,7 @@ def test_first_use_sets_up_the_engine_and_an_upgrade_is_noticed(bare, four_cells
     before = packages_of_qgis(bare)
     assert bare.choose("Outbreak Frequency…") == ["Set Up Engine"]
     bare.press("Set up engine")
-    assert bare.shown() | {"trouble": "", "title": "Outbreak Frequency"} == bare.shown()
+    assert (bare.shown()["trouble"], bare.shown()["title"]) == ("", "Outbreak Frequency")
     bare.fill(FOLDER=four_cells, OUTPUT=tmp_path)
     bare.press("Run")
     assert bare.value_at(bare.layers()[0]["id"], *MIXED) == 4
