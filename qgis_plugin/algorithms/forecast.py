@@ -1,0 +1,90 @@
+"""Next year's map, and how well it would have worked in past years."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingParameterFileDestination
+
+from .. import sources
+from ..engine import Outcome
+from ..inputs import RESOURCES, Choice, Input, Integer, Parameter
+from ..job import Job
+from ..outputs import Answer, Results
+from ..surveys import Surveys
+from ..tool import FORECASTS, Tool
+from .analyze import ABOUT_SURVEYS, OVERVIEWS
+
+
+class _Plot(Input):
+    """A file to write if one is named. The scores are the tool's answer either way."""
+
+    remembered = False  # or the next run would replace it unasked
+
+    def parameter(self) -> Parameter:
+        kinds = "PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"
+        return QgsProcessingParameterFileDestination(
+            self.name, self.label, kinds, optional=True, createByDefault=False
+        )
+
+    def text(self, job: Job) -> str:
+        return sources.absolute(job.read("FileOutput", self.name))
+
+
+class _Scores(Answer):
+    def values(self, outcome: Outcome) -> dict[str, Any]:
+        return {**super().values(outcome), "PLOT": outcome.path and str(outcome.path)}
+
+
+FORECAST = Tool(
+    name="forecast",
+    title="Forecast",
+    help="Where will the pest be? Maps the chance of infestation in each year after the last "
+    "survey, from each place's state, neighbours and history, and gives the expected area. Check "
+    f"Against Past Years tells how far to trust it.\n\n{ABOUT_SURVEYS}",
+    command=["forecast"],
+    inputs=[
+        Surveys(),
+        Integer("HORIZON", "Years to forecast", default=1, minimum=1, maximum=50),
+        Choice(
+            "METHOD",
+            "Method",
+            {
+                "neighbours": "Neighbours and history (neighbours)",
+                "pooled": "One chain for the map (pooled)",
+                "cell": "A chain for each cell (cell)",
+                "frequency": "Share of years infested (frequency)",
+                "persistence": "Same as the last survey (persistence)",
+            },
+            default="neighbours",
+            help="Keep the first, unless Check Against Past Years finds that another does better.",
+        ),
+        OVERVIEWS,
+        *RESOURCES,
+    ],
+    output=Results(),
+    section=FORECASTS,
+    order=1,
+)
+BACKTEST = Tool(
+    name="backtest",
+    title="Check Against Past Years",
+    help="How well would a forecast have worked? Forecasts each year in the later half of your "
+    "record from earlier surveys alone, by every method, and compares it with what was found."
+    f"\n\n{ABOUT_SURVEYS}",
+    command=["backtest"],
+    inputs=[
+        Surveys(),
+        Integer("HORIZON", "Years ahead to check", default=3, minimum=1, maximum=20),
+        _Plot(
+            "PLOT",
+            "Reliability plot",
+            optional=True,
+            help="Shows whether the chances came true, and whether the total was right.",
+        ),
+        *RESOURCES,
+    ],
+    output=_Scores(),
+    section=FORECASTS,
+    order=2,
+)
