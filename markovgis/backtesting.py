@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, pairwise
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from rasterio.windows import Window
 
 from markovgis.chain.cautions import cautions
 from markovgis.chain.counts import Tally
+from markovgis.chain.evidence import Evidence
 from markovgis.chain.forecast import Forecaster, reach
 from markovgis.chain.record import Record
 from markovgis.chain.scores import Scorer, Scores
@@ -53,7 +55,7 @@ def backtest_stack(
         raise _too_short(stack)
     evidence = sum_over(*gathering(stack, min(leads)), "Learning from past years")
     leads = {origin: each for origin, each in leads.items() if evidence.until(origin).counts()}
-    fits = map_tasks(Forecaster.fit, map(evidence.until, leads), "Fitting each year")
+    fits = map_tasks(partial(_fit_until, evidence), leads, "Fitting each year")
     halo = reach(DEFAULT, horizon)
     tiling = halo_tiling(stack, halo, shrink=1 + horizon // 10)
     sample = _spread_of_blocks(stack, most_cells)
@@ -62,6 +64,8 @@ def backtest_stack(
     board = sum_over(job.score, windows, "Checking past years").scores
     scored = sorted({lead for (_, lead), scores in board.items() if scores.cells})
     if 1 not in scored:
+        if sample and most_cells and leads:  # the blocks missed the surveyed land
+            return backtest_stack(stack, horizon, 8 * most_cells)
         raise _too_short(stack)
     by_lead = [_lead(lead, {method: board[method, lead] for method in METHODS}) for lead in scored]
     first = by_lead[0]
@@ -141,6 +145,10 @@ class BacktestJob:
                 yield *waiting.popleft(), dict(waiting)
         while waiting:
             yield *waiting.popleft(), dict(waiting)
+
+
+def _fit_until(evidence: Evidence, year: int) -> Forecaster:
+    return Forecaster.fit(evidence.until(year))
 
 
 def _spread_of_blocks(stack: Stack, most_cells: int | None) -> list[Window]:

@@ -31,7 +31,7 @@ def describe_site(results: Results, x: float, y: float, crs: Any = None) -> dict
     history = results.history()
     row, column = _locate(results, x, y, crs)
     states = history.read(Window(column, row, 1, 1))
-    run = Settings.from_json(results.options)
+    run = Settings() if results.kind == "forecast" else Settings.from_json(results.options)
     if run.smooth:
         from markovgis.smoothing import smoothed_chain
 
@@ -48,7 +48,11 @@ def describe_site(results: Results, x: float, y: float, crs: Any = None) -> dict
     years = range(history.years[0], history.years[-1] + 1)
     by_year = {year: None if seen.get(year, UNKNOWN) == UNKNOWN else seen[year] for year in years}
     smoothed = run.smooth and values["years_observed"] is not None
-    answers = _SmoothedAnswers if run.smooth else _Answers
+    answers = []
+    if values["years_observed"]:
+        answers = (_SmoothedAnswers if run.smooth else _Answers)(values, run).all()
+        if results.kind == "forecast":
+            answers.insert(0, _forecast(results, Window(column, row, 1, 1)))
     return {
         "x": x,
         "y": y,
@@ -57,7 +61,7 @@ def describe_site(results: Results, x: float, y: float, crs: Any = None) -> dict
         "history": [{"year": year, "state": state} for year, state in by_year.items()],
         "summary": _summary(by_year) + (SMOOTHED if smoothed else ""),
         "smoothed": run.smooth,
-        "answers": answers(values, run).all() if values["years_observed"] else [],
+        "answers": answers,
         "values": values,
     }
 
@@ -110,6 +114,16 @@ def _saved_near_edge(
         return {}
     cell = Window(column, row, 1, 1)
     return {name: results.layers[name].read(cell) for name in names if name in results.layers}
+
+
+def _forecast(results: Results, cell: Window) -> dict[str, str]:
+    dated = [saved for saved in results.layers.values() if saved.year is not None]
+    chances = ", ".join(f"{percent(saved.read(cell).item())} in {saved.year}" for saved in dated)
+    return {
+        "question": "What is the forecast here?",
+        "answer": f"The chance of infestation is {chances}. The other answers come from this "
+        "cell's own record alone.",
+    }
 
 
 def _summary(by_year: dict[int, int | None]) -> str:

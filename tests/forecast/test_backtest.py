@@ -119,7 +119,17 @@ def test_a_sample_of_blocks_scores_like_the_whole():
     assert answer["brier"]["pooled"] == pytest.approx(0.8 * 0.1 * 0.9 + 0.2 * 0.4 * 0.6, abs=0.002)
 
 
+def test_a_sample_that_misses_the_surveyed_land_is_widened():
+    states = np.full((4, 520, 520), 255)
+    states[:, :9, :9] = chain(5, (4, 9, 9), 0.2, 0.4)
+    cube = cube_of(states)
+    answer = backtest_stack(as_stack(cube, as_states(cube)), 1, most_cells=70_000)
+    assert answer["leads"][0]["cells"] == 2 * 81
+
+
 def test_short_records():
+    with pytest.raises(markovgis.InputError, match="too few"):
+        markovgis.backtest(cube_of(np.full((6, 2, 2), 255)))
     with pytest.raises(markovgis.InputError, match="2000-2001 are too few"):
         markovgis.backtest(cube_of(chain(6, (2, 9, 9), 0.2, 0.4)))
     answer = markovgis.backtest(cube_of(chain(6, (3, 9, 9), 0.2, 0.4)))

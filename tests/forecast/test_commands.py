@@ -56,6 +56,11 @@ def test_a_saved_forecast_opens_like_the_command_s(cli, surveys, expected, tmp_p
     markovgis.save(markovgis.forecast(markovgis.open_stack(surveys), 2), tmp_path)
     check(tmp_path, expected)
     assert "Chance of infestation in 2010" in cli("info", tmp_path).out
+    row, column = np.argwhere(STATES[-1] == 1)[0]
+    cell = expected.isel(y=row, x=column)
+    site = json.loads(cli("site", tmp_path, "--at", float(cell.x), float(cell.y), "--json").out)
+    told = [f"{float(cell[f'infested_{year}']):.0%} in {year}" for year in (2009, 2010)]
+    assert ", ".join(told) in site["answers"][0]["answer"]
 
 
 def test_expected_area_on_an_equal_area_grid(cli, surveys, tmp_path):
