@@ -126,16 +126,16 @@ class Findings:
         ]
         saved = round(land.mean("years_saved"), 2) + 0.0
         return (
-            f"{verdict}. Clearing infested land now avoids {saved:.2f} infested years in the next "
-            f"{period} on average, and more than half a year on {percent(worthwhile)} of the land "
-            "that has an estimate. Elsewhere, weigh the cost against this season's benefit alone."
+            f"{verdict}. If treated land behaves like land that cleared by itself, clearing it now "
+            f"avoids {saved:.2f} infested years in the next {period} on average, and over half a "
+            f"year on {percent(worthwhile)} of the land that has an estimate. Elsewhere, weigh the "
+            "cost against this season's benefit alone."
         )
 
     def treatment_evidence(self) -> str:
         text = (
             "The map compares the years ahead for land that starts infested and land that starts "
-            "clear. It assumes that treated land behaves like land that cleared by itself, and it "
-            "knows nothing of costs."
+            "clear. It is not a trial of any treatment, and it knows nothing of costs."
         )
         if self.land["years_saved known"] and not self.record.smoothed:
             sure = percent(self.land.share("surely saves", "years_saved known"))
