@@ -57,7 +57,7 @@ def drawable(text: str) -> bool:
 @cache
 def _letters() -> set[int]:
     families: Any = style()["font.family"]
-    files = (font_manager.findfont(font_manager.FontProperties([name])) for name in families)
+    files = (font_manager.findfont(font_manager.FontProperties(family=[name])) for name in families)
     return {letter for file in files for letter in font_manager.get_font(file).get_charmap()}
 
 
