@@ -80,7 +80,7 @@ def markov_layers(settings: Settings) -> list[Layer]:
     return [layer for layer in _all_layers(settings) if layer.product in settings.products]
 
 
-def _ramp(scheme: str, breaks: Sequence[float]) -> list[str]:
+def ramp(scheme: str, breaks: Sequence[float]) -> list[str]:
     """A pale colour, then even steps. They avoid the lightness of "No documented infestation"
     and of blank paper, so that a greyscale print keeps all of them apart."""
     darkest = 0.8 if scheme == SCHEMES[0] else 1  # most land is in the top class of the cool maps
@@ -88,14 +88,14 @@ def _ramp(scheme: str, breaks: Sequence[float]) -> list[str]:
 
 
 def _classes(breaks: Sequence[float], scheme: str, labels: Sequence[str] | None = None) -> Legend:
-    return ranges(breaks, _ramp(scheme, breaks), labels=labels)
+    return ranges(breaks, ramp(scheme, breaks), labels=labels)
 
 
 @cache
 def chance_legend(state: int) -> Legend:
     """Classes for the chance of being in a state. They are finest where most land lies."""
     breaks = (0, 0.1, 0.2, 0.4, 0.6, 0.8) if state else (0.2, 0.4, 0.6, 0.8, 0.9)
-    return percent_ranges(breaks, _ramp(SCHEMES[state], breaks))
+    return percent_ranges(breaks, ramp(SCHEMES[state], breaks))
 
 
 def _all_layers(settings: Settings) -> Iterator[Layer]:
@@ -122,7 +122,7 @@ def _all_layers(settings: Settings) -> Iterator[Layer]:
 def _tallies() -> Iterator[Layer]:
     breaks = (0, 1, 3, 5, 10, 20)
     times = ("1", "2–3", "4–5", "6–10", "11–20", "Over 20")
-    fills = [NO_INFESTATION[1], *_ramp(SCHEMES[1], breaks)[1:]]
+    fills = [NO_INFESTATION[1], *ramp(SCHEMES[1], breaks)[1:]]
     often = ranges(breaks, fills, labels=(NO_INFESTATION[0], *times))
     yield Layer("years_infested", "Years infested", "years", often, "frequency", "uint16")
     labels = ("1–5", "6–10", "11–20", "21–30", "31–40", "Over 40")

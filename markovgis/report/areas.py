@@ -9,9 +9,9 @@ import pandas as pd
 from rasterio.windows import Window
 
 from markovgis.grid import Grid
+from markovgis.ground import ACRE, HECTARE, cell_areas
 from markovgis.layers import Layer
 from markovgis.parallel import map_tasks
-from markovgis.report.ground import ACRE, HECTARE, cell_areas
 from markovgis.report.picture import Swatch, classed
 from markovgis.results.reading import Results, SavedLayer
 from markovgis.tiling import plan_tiling

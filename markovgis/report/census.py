@@ -10,11 +10,11 @@ from rasterio.windows import Window
 
 from markovgis.chain.counts import Counts
 from markovgis.chain.transitions import Chain, fit
+from markovgis.ground import cell_areas
 from markovgis.packs import YEARS_PER_PACK
 from markovgis.parallel import map_tasks
 from markovgis.report.areas import ClassAreas, class_areas, merge_class_areas
 from markovgis.report.coverage import Coverage
-from markovgis.report.ground import cell_areas
 from markovgis.report.record import NOT_SURVEYED, Record, Tile
 
 AVERAGED = ("p00", "p01", "p10", "p11", "years_saved")

@@ -13,7 +13,7 @@ from shapely.affinity import translate
 
 from markovgis.errors import InputError, warn
 from markovgis.grid import Grid
-from markovgis.report.ground import Ground
+from markovgis.ground import Ground
 from markovgis.tables import TableFormat
 
 if TYPE_CHECKING:

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from markovgis.backtesting import backtest_stack
 from markovgis.errors import InputError, MarkovGISWarning
-from markovgis.forecasting import write_forecast
+from markovgis.ground import HECTARE
+from markovgis.jobs.backtesting import backtest_stack
+from markovgis.jobs.forecasting import write_forecast
 from markovgis.report.blocks import Block, Heading, Paragraph, Table, Tables
 from markovgis.report.coverage import Coverage
 from markovgis.report.findings import area_words
-from markovgis.report.ground import HECTARE
 from markovgis.report.picture import Picture, View
 from markovgis.report.reliability import reliability_figure
 from markovgis.report.sheet import WIDTH, image_of

@@ -80,7 +80,7 @@ class Record:
         saved = self.results.layers
         if all(name in saved for name in names):
             return np.array([saved[name].read(window, (shape[0], shape[1])) for name in names])
-        from markovgis.smoothing import smoothed_chain
+        from markovgis.jobs.smoothing import smoothed_chain
 
         # The cells that a thinned read picks.
         rows, columns = (

@@ -12,7 +12,8 @@ from markovgis.report.sheet import house_style
 from markovgis.results.single_file import replacing
 from markovgis.settings import METHODS
 
-FEWEST_CELLS = 20  # a class with fewer shows only luck
+# A class with fewer cells, or a smaller share of them, is one or two patches and shows only luck.
+FEWEST_CELLS, SMALLEST_SHARE = 20, 1e-4
 LOOKS = {"neighbours": (ACCENT, "o"), "cell": ("#4477aa", "s"), "pooled": ("#999933", "^")}
 
 
@@ -38,9 +39,10 @@ def save_reliability(backtest: dict[str, Any], path: Path) -> None:
 
 def _reliability(axes: Axes, lead: dict[str, Any]) -> None:
     axes.plot((0, 1), (0, 1), color=RULE, linestyle="--", linewidth=1, label="Perfect")
+    fewest = max(FEWEST_CELLS, SMALLEST_SHARE * lead["cells"])
     for method, (colour, marker) in reversed(LOOKS.items()):
         classes = lead["reliability"][method]
-        classes = [each for each in classes if each["cells"] >= FEWEST_CELLS] or classes
+        classes = [each for each in classes if each["cells"] >= fewest] or classes
         axes.plot(
             [each["forecast"] for each in classes],
             [each["observed"] for each in classes],

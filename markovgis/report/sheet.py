@@ -22,9 +22,9 @@ from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation
 from matplotlib_scalebar.scalebar import ScaleBar
 
 from markovgis.grid import Grid
+from markovgis.ground import Ground
 from markovgis.report.blocks import Image
 from markovgis.report.drawing import HATCH, draw_boundaries, draw_picture
-from markovgis.report.ground import Ground
 from markovgis.report.lettering import INK, RULE, SOFT_INK, drawable, printable, style
 from markovgis.report.picture import Picture, Swatch
 

@@ -33,7 +33,7 @@ def describe_site(results: Results, x: float, y: float, crs: Any = None) -> dict
     states = history.read(Window(column, row, 1, 1))
     run = Settings() if results.kind == "forecast" else Settings.from_json(results.options)
     if run.smooth:
-        from markovgis.smoothing import smoothed_chain
+        from markovgis.jobs.smoothing import smoothed_chain
 
         chain = smoothed_chain(results, Window(column, row, 1, 1))
     else:

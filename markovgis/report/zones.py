@@ -14,6 +14,7 @@ from rasterio.windows import Window
 
 from markovgis.chain.products import layer_values
 from markovgis.errors import InputError, ResultsError, warn
+from markovgis.ground import cell_areas
 from markovgis.layers.markov import PAIRS
 from markovgis.parallel import map_tasks
 from markovgis.phrases import some_of
@@ -21,7 +22,6 @@ from markovgis.report.areas import units_of
 from markovgis.report.census import AVERAGED, Census, Sums, take_census
 from markovgis.report.coverage import Coverage
 from markovgis.report.credits import subtitle
-from markovgis.report.ground import cell_areas
 from markovgis.report.outlines import Zones, read_zones
 from markovgis.report.record import Record
 from markovgis.results.reading import Results, SavedLayer

@@ -46,6 +46,9 @@ class StackOptions(SurveyOptions):
             object.__setattr__(self, "infested_values", _values(self.infested_values))
         if self.nodata not in (None, "keep", "ignore"):
             object.__setattr__(self, "nodata", _number(self.nodata, "nodata"))
+        for name in ("mask", "surveyed_area", "boundaries"):  # `update` may run from elsewhere
+            if isinstance(path := getattr(self, name), str | os.PathLike):
+                object.__setattr__(self, name, os.path.abspath(os.path.expanduser(path)))
         if self.years is not None:
             object.__setattr__(self, "years", _years(self.years))
 

@@ -5,12 +5,12 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 import markovgis
-from markovgis.backtesting import backtest_stack
 from markovgis.chain import sampling
 from markovgis.chain.cautions import cautions
 from markovgis.chain.inputs import as_states
 from markovgis.chain.scores import Scorer
-from markovgis.cubes import as_stack
+from markovgis.jobs.backtesting import backtest_stack
+from markovgis.jobs.cubes import as_stack
 from markovgis.settings import METHODS
 from tests.forecast.simulated import chain, contagion, cube_of, tiles_of
 from tests.support import random_states

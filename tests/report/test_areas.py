@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from rasterio.crs import CRS
 
 from markovgis.grid import Grid
+from markovgis.ground import cell_areas
 from markovgis.report.areas import area_table
-from markovgis.report.ground import cell_areas
 from tests.report import scenes
 
 WGS84_AREA = 510_065_621.724e6  # square metres

@@ -48,7 +48,7 @@ def run(arguments: Namespace, console: Console) -> None:
     )
     stack = open_stack(arguments, console)
 
-    from markovgis.analysis import write_analysis
+    from markovgis.jobs.analysis import write_analysis
     from markovgis.layers.markov import markov_layers
     from markovgis.results.writing import ResultsWriter
 

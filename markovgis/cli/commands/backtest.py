@@ -33,7 +33,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, console: Console) -> None:
-    from markovgis.backtesting import backtest_stack, check_horizon
+    from markovgis.jobs.backtesting import backtest_stack, check_horizon
 
     horizon, plot = check_horizon(arguments.horizon), arguments.plot
     if plot and plot.suffix.lower() not in PLOTS:

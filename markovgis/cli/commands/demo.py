@@ -27,7 +27,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, console: Console) -> None:
-    from markovgis.analysis import write_analysis
+    from markovgis.jobs.analysis import write_analysis
     from markovgis.report.document import write_report
     from markovgis.report.site import describe_site, site_text
     from markovgis.results.reading import Results

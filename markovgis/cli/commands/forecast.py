@@ -37,7 +37,7 @@ def run(arguments: Namespace, console: Console) -> None:
     settings = ForecastSettings.checked(arguments.method, arguments.horizon)
     stack = open_stack(arguments, console)
 
-    from markovgis.forecasting import write_forecast
+    from markovgis.jobs.forecasting import write_forecast
     from markovgis.results.writing import ResultsWriter
 
     writer = ResultsWriter(

@@ -26,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, console: Console) -> None:
-    from markovgis.updating import update
+    from markovgis.jobs.updating import update
 
     with resources(arguments):
         stack = update(

@@ -57,8 +57,8 @@ def analyze(
     provenance = provenance_of(states)
     provenance["options"].update(settings.to_json())
     if settings.smooth:
-        from markovgis.cubes import as_stack, lazy_tiles
-        from markovgis.smoothing import SmoothingJob
+        from markovgis.jobs.cubes import as_stack, lazy_tiles
+        from markovgis.jobs.smoothing import SmoothingJob
 
         job = SmoothingJob.fitted(as_stack(cube, states), settings)
         job.describe(provenance)

@@ -11,16 +11,16 @@ import xarray as xr
 from dask.delayed import delayed
 from rasterio.windows import Window
 
-from markovgis.analysis_dataset import labelled
-from markovgis.backtesting import backtest_stack, check_horizon
 from markovgis.chain.cautions import cautions
 from markovgis.chain.inputs import as_states, provenance_of
-from markovgis.cubes import as_stack, lazy_tiles
 from markovgis.errors import InputError, warn
-from markovgis.expected_area import AreaTotals, PatchSums, patch_sums
-from markovgis.forecasting import ForecastJob
 from markovgis.grid import Grid
-from markovgis.halos import sum_over
+from markovgis.jobs.analysis_dataset import labelled
+from markovgis.jobs.backtesting import backtest_stack, check_horizon
+from markovgis.jobs.cubes import as_stack, lazy_tiles
+from markovgis.jobs.expected_area import AreaTotals, PatchSums, patch_sums
+from markovgis.jobs.forecasting import ForecastJob
+from markovgis.jobs.halos import sum_over
 from markovgis.layers.forecast import forecast_layers
 from markovgis.settings import BACKTEST_HORIZON, ForecastSettings
 

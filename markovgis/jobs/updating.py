@@ -3,8 +3,8 @@
 import os
 from dataclasses import fields, replace
 
-from markovgis.analysis import write_analysis
 from markovgis.errors import InputError, ResultsError
+from markovgis.jobs.analysis import write_analysis
 from markovgis.limits import check_years
 from markovgis.phrases import year_spans
 from markovgis.results.reading import Results
@@ -16,7 +16,7 @@ from markovgis.stack.opening import assemble, check_values
 from markovgis.stack.options import StackOptions
 
 RULE = ("threshold", "above", "infested_values")
-FIRST_RUN_ONLY = ("years", "first_year")
+FIRST_RUN_ONLY = ("years", "first_year", "clear_years")
 
 
 def update(

@@ -17,8 +17,8 @@ from markovgis.chain.forecast import Forecaster, reach
 from markovgis.chain.neighbours import MEMORY
 from markovgis.chain.record import Record
 from markovgis.errors import InputError, warn
-from markovgis.expected_area import AreaTotals, PatchSums, patch_sums
-from markovgis.halos import Haloed, halo_tiling, history_of, read_years, sum_over
+from markovgis.jobs.expected_area import AreaTotals, PatchSums, patch_sums
+from markovgis.jobs.halos import Haloed, halo_tiling, history_of, read_years, sum_over
 from markovgis.layers.forecast import forecast_layers
 from markovgis.parallel import each_task
 from markovgis.results.blocks import Blocks

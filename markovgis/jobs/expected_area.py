@@ -11,6 +11,7 @@ from affine import Affine
 from rasterio.windows import Window
 
 from markovgis.grid import Grid
+from markovgis.ground import ACRE, HECTARE, cell_areas
 
 PATCHES = 512  # along the longer side; a smaller map has a patch for each cell
 UNIT = 2**24  # chances are counted in these parts of 1
@@ -49,8 +50,6 @@ class AreaTotals:
 
     def rows(self) -> list[dict[str, float | None]]:
         """One for each year. Without a CRS there are no hectares or acres."""
-        from markovgis.report.ground import ACRE, HECTARE, cell_areas
-
         placed, areas = self._patches.crs is not None, cell_areas(self._patches) / self._side**2
         land, *metres = (float((sums * areas).sum()) / UNIT for sums in self._sums)
         return [

@@ -17,8 +17,8 @@ from markovgis.chain.forecast import Forecaster, reach
 from markovgis.chain.record import Record
 from markovgis.chain.scores import Scorer, Scores
 from markovgis.errors import InputError
-from markovgis.forecasting import each_year, gathering
-from markovgis.halos import PIECE, Haloed, halo_tiling, sum_over
+from markovgis.jobs.forecasting import each_year, gathering
+from markovgis.jobs.halos import PIECE, Haloed, halo_tiling, sum_over
 from markovgis.limits import check_whole
 from markovgis.parallel import map_tasks
 from markovgis.phrases import counted, year_spans

@@ -26,7 +26,7 @@ from markovgis.stack.base import Stack
 
 def write_analysis(out: ResultsWriter, stack: Stack, settings: Settings) -> None:
     if settings.smooth:
-        from markovgis.smoothing import write_smoothed
+        from markovgis.jobs.smoothing import write_smoothed
 
         write_smoothed(out, stack, settings)
         return

@@ -15,7 +15,7 @@ from markovgis.chain.shrinkage import Halves, Shrinkage
 from markovgis.chain.transitions import Chain, fit
 from markovgis.chain.windows import WIDE
 from markovgis.errors import ResultsError, warn
-from markovgis.halos import Haloed, halo_tiling, history_of, read_years, sum_over
+from markovgis.jobs.halos import Haloed, halo_tiling, history_of, read_years, sum_over
 from markovgis.layers.markov import BACKDROP, STATUS
 from markovgis.layers.smoothed import smoothed_layers
 from markovgis.phrases import counted
