@@ -89,7 +89,8 @@ def run(
 ) -> Outcome:
     """Run `markovgis ARGUMENTS`. If the engine refuses, its reason is the outcome's `error`."""
     interpreter = interpreter or python()
-    outcome, other_lines = Outcome(), deque(maxlen=60)
+    outcome = Outcome()
+    other_lines: deque[str] = deque(maxlen=60)
 
     def take(line: str) -> None:
         try:

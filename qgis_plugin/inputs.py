@@ -10,7 +10,6 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -19,12 +18,12 @@ from qgis.core import (
     QgsProcessingParameterPoint,
     QgsProcessingParameterString,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from . import results, sources
 from .errors import Problem
 from .job import Job
 
-Parameter = QgsProcessingParameterDefinition
 POSITIONAL = ""
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls)"
 

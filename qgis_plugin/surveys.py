@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 
@@ -37,7 +38,7 @@ class Layers(Input):
         return QgsProcessingParameterMultipleLayers(self.name, self.label, kind)
 
 
-def _option(kind: type[Input], *what: object, **more: object) -> Input:
+def _option(kind: type[Input], *what: Any, **more: Any) -> Input:
     return kind(*what, **{"optional": kind is not Boolean, "advanced": True, **more})
 
 
@@ -115,7 +116,7 @@ RECORDS = (
     _option(
         Choice,
         "NO_RECORD",
-        "A cell with no record is",
+        "Cells with no record",
         {"uninfested": "Uninfested: it was searched", "unknown": "Unknown: it was not visited"},
     ),
     _option(

@@ -23,6 +23,11 @@ OVERVIEWS = Boolean(
     advanced=True,
     help="Very large maps then pan and zoom smoothly.",
 )
+SMOOTH = Boolean(
+    "SMOOTH",
+    "Steady thin records with the surrounding cells",
+    help="A place with few infested years then borrows from the land around it.",
+)
 PRODUCTS = Choice(
     "PRODUCTS",
     "Only these maps",
@@ -78,6 +83,7 @@ TRANSITIONS = _maps(
     "leaving, each state, with lower and upper bounds.",
     "transitions,intervals",
     "p11",
+    SMOOTH,
     CONFIDENCE,
 )
 DURATION = _maps(
@@ -88,6 +94,7 @@ DURATION = _maps(
     "infested, and that clear land stays clear.",
     "duration",
     "duration1",
+    SMOOTH,
     CONFIDENCE,
 )
 FUTURE = _maps(
@@ -99,6 +106,7 @@ FUTURE = _maps(
     "future",
     "p11_2y",
     HORIZON,
+    SMOOTH,
 )
 OCCUPATION = _maps(
     5,
@@ -109,6 +117,7 @@ OCCUPATION = _maps(
     "occupation",
     "share11",
     HORIZON,
+    SMOOTH,
 )
 ALL = _maps(
     6,
@@ -119,6 +128,7 @@ ALL = _maps(
     "",
     "p11",
     HORIZON,
+    SMOOTH,
     PRODUCTS,
     CONFIDENCE,
 )

@@ -39,7 +39,8 @@ class ToolDialog(WorkDialog):
             self.surveys = SurveyPanel(self.form, iface)
             self.surveys.previewed.connect(self._previewed)
         self.target = QgsFileWidget()
-        self.tabs, self.pages = QTabWidget(), []
+        self.tabs = QTabWidget()
+        self.pages: list[tuple[int, str, Sequence[Input]]] = []
         self._lay_out()
         self.form.link()
         self.form.changed.connect(self._count_options)

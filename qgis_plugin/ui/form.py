@@ -34,7 +34,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .. import sources
-from ..inputs import Boolean, Input, Point, Text, Vector
+from ..inputs import Boolean, File, Input, Point, Text, Vector
 from ..job import is_blank
 from ..provider import Algorithm
 from ..tool import Tool
@@ -146,6 +146,9 @@ class Form(QObject):
             widget.setPlaceholderText(each.help)
             if isinstance(each, Text) and each.repeated:
                 widget.setMaximumHeight(4 * widget.fontMetrics().height())
+        elif isinstance(each, File):
+            hint = each.help or ("Optional" if each.optional else "")
+            widget.findChild(QLineEdit).setPlaceholderText(hint)
         elif isinstance(each, Point):
             widget.findChild(QLineEdit).setPlaceholderText("Press … and click the map")
         return widget

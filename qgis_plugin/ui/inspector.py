@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -38,7 +39,8 @@ class Inspector(QgsDockWidget):
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__(SITE.title, iface.mainWindow())
         self.setObjectName("markovgisInspector")
-        self.iface, self.canvas, self.work = iface, iface.mapCanvas(), None
+        self.iface, self.canvas = iface, iface.mapCanvas()
+        self.work: Work | None = None
         self.page = QTextBrowser(openLinks=False)
         self.page.setMinimumWidth(21 * self.fontMetrics().height())
         self.setWidget(self.page)
@@ -84,10 +86,12 @@ class Inspector(QgsDockWidget):
         query = replace(SITE, command=["site", "--json", str(folder), "--at", *at], inputs=[])
         self.work = work = Work(SITE.title, tool_function(query, {}))
         about = results.subject(run)
-        work.ended.connect(lambda result: work is self.work and self._show(result, about))
-        work.start()
+        work.ended.connect(partial(self._show, work, about))
+        work.start_quietly()
 
-    def _show(self, result: Any, about: str) -> None:
+    def _show(self, work: Work, about: str, result: Any) -> None:
+        if work is not self.work:  # another place has been clicked since
+            return
         self.work = None
         if isinstance(result, Exception):
             self.page.setPlainText(str(result))

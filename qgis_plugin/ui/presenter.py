@@ -38,7 +38,7 @@ from .. import loading, results
 from ..engine import Outcome
 from ..errors import EngineMissing, Problem
 from ..layouts import WGS84
-from ..outputs import Results
+from ..outputs import Answer, Results
 from ..tool import Tool
 
 Level = Qgis.MessageLevel
@@ -62,11 +62,11 @@ class Presenter(QObject):
         path, buttons = outcome.path, []
         if outcome.messages:
             buttons.append(("Details", partial(self.read, tool.title, outcome.messages)))
-        if path is None:
+        if isinstance(tool.output, Answer):
             self.read(tool.title, outcome.messages)
-        elif isinstance(tool.output, Results):
+        if isinstance(tool.output, Results):
             self.open_results(path, tool.title, tool.output.show, buttons)
-        else:
+        elif path:
             if path.suffix.lower() == ".gpkg":
                 QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), path.stem, "ogr"))
             elif path.suffix.lower() in DOCUMENTS:
@@ -98,7 +98,7 @@ class Presenter(QObject):
         text = f"Saved in {folder}" if title else str(folder)
         self.tell(title or "Opened", text, Level.Success, buttons, documents)
 
-    def fail(self, title: str, problem: Problem) -> None:
+    def fail(self, title: str, problem: Exception) -> None:
         self._clear_failure()
         buttons = [("Set up engine", self.set_up)] if isinstance(problem, EngineMissing) else []
         self._failure = self.tell(title, str(problem), Level.Critical, buttons)
@@ -107,7 +107,7 @@ class Presenter(QObject):
         self,
         title: str,
         text: str,
-        level: Level = Level.Info,
+        level: Qgis.MessageLevel = Level.Info,
         buttons: Sequence[Button] = (),
         documents: Sequence[Button] = (),
     ) -> Any:

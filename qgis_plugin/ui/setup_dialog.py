@@ -49,7 +49,7 @@ class SetupDialog(WorkDialog):
         self.transcript = QPlainTextEdit(readOnly=True, visible=False)
         self.column.insertWidget(1, self.transcript, 10)
         line = self.fontMetrics().height()
-        self.resize(36 * line, 16 * line)
+        self.resize(36 * line, 13 * line)
 
     def begin(self) -> None:
         if self.python.isEnabled():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from qgis.gui import QgisInterface
@@ -37,7 +38,8 @@ class SurveyPanel(QWidget):
 
     def __init__(self, form: Form, iface: QgisInterface) -> None:
         super().__init__()
-        self.form, self.work = form, None
+        self.form = form
+        self.work: Work | None = None
         self.recalled: dict[str, Any] | None = None  # the rule and options, as they were recalled
         self.has_records = True  # until the files are known
         self.source, self.table, self.summary = SurveySource(iface), SurveyTable(), Paragraph()
@@ -63,7 +65,7 @@ class SurveyPanel(QWidget):
         for signal in (self.level.textChanged, self.table.edited):
             signal.connect(self._look_soon)
         options = {each.name for each in (*GENERAL, *RECORDS)}
-        form.changed.connect(lambda name: name in options and self._look_soon())
+        form.changed.connect(lambda name: self._look_soon() if name in options else None)
 
     def values(self) -> dict[str, Any]:
         options = self.form.values([*GENERAL, *(RECORDS if self.has_records else ())])
@@ -169,10 +171,12 @@ class SurveyPanel(QWidget):
             return
         self.summary.say("Looking at the surveys…")
         self.work = work = Work("Looking at the surveys", tool_function(PREVIEW, values))
-        work.ended.connect(lambda result: work is self.work and self._show(result))
-        work.start()
+        work.ended.connect(partial(self._show, work))
+        work.start_quietly()
 
-    def _show(self, result: Any) -> None:
+    def _show(self, work: Work, result: Any) -> None:
+        if work is not self.work:  # the choices have changed since
+            return
         self.work = None
         self.summary.say("")
         if isinstance(result, Exception):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import traceback
 from collections.abc import Callable
 from typing import Any
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsProject,
     QgsTask,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ..errors import Cancelled, Problem
@@ -28,6 +30,8 @@ running: set[Work] = set()  # Python must hold a task for as long as QGIS does
 class Feedback(QgsProcessingFeedback):
     stage = pyqtSignal(str)
     line = pyqtSignal(str)
+    returned = pyqtSignal()
+    ended = pyqtSignal(object)
 
     def setProgressText(self, text: str) -> None:
         self.stage.emit(text)
@@ -41,32 +45,54 @@ class Feedback(QgsProcessingFeedback):
 class Work(QgsTask):
     """`ended` gives the function's value, or the Problem or Cancelled that stopped it."""
 
-    ended = pyqtSignal(object)
-
     def __init__(self, title: str, function: Function) -> None:
         super().__init__(title, QgsTask.Flag.CanCancel)
         self.function, self.feedback = function, Feedback()
         self.result: Any = Cancelled()
         self.wanted = True
+        self.ended = self.feedback.ended  # QGIS deletes the task itself too soon
+        self.aside: threading.Thread | None = None
+        # Queued, so that our message comes after QGIS's "Task complete" and lies on top of it.
+        self.feedback.returned.connect(lambda: self._end(), Qt.ConnectionType.QueuedConnection)
         self.feedback.progressChanged.connect(self.setProgress, Qt.ConnectionType.DirectConnection)
 
     def start(self) -> None:
         running.add(self)
         QgsApplication.taskManager().addTask(self)
 
+    def start_quietly(self) -> None:
+        """For a look-up, which should not be announced as a task is."""
+        running.add(self)
+        self.aside = threading.Thread(target=lambda: self.finished(self.run()), daemon=True)
+        self.aside.start()
+
     def run(self) -> bool:
         self.result = attempt(self.function, self.feedback)
         return not isinstance(self.result, Exception)
 
     def cancel(self) -> None:
+        if self not in running:
+            return
         self.feedback.cancel()
-        if self in running:
+        if not (self.aside or sip.isdeleted(self)):
             super().cancel()
 
     def finished(self, _: bool) -> None:
+        self.feedback.returned.emit()
+
+    def abandon(self) -> None:
+        self.wanted = False
+        self.cancel()
+        if self.aside:
+            self.aside.join()
+        elif not sip.isdeleted(self):
+            self.waitForFinished()
+
+    def _end(self) -> None:
         running.discard(self)
         if self.wanted:
             self.ended.emit(self.result)
+        self.feedback.deleteLater()  # its connections would keep this and the window alive
 
 
 def attempt(function: Function, feedback: QgsProcessingFeedback) -> Any:
@@ -98,6 +124,4 @@ def log(text: str) -> None:
 def stop_all() -> None:
     """End every child process, and let nothing call back into an unloaded plugin."""
     for work in list(running):
-        work.wanted = False
-        work.cancel()
-        work.waitForFinished()
+        work.abandon()

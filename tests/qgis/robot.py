@@ -56,6 +56,7 @@ def reset(python):
     canvas.temporalController().setNavigationMode(core.QgsTemporalNavigationObject.NavigationOff)
     core.QgsSettings().remove("markovgis")
     os.environ["MARKOVGIS_PYTHON"] = python
+    module("ui.survey_panel").PAUSE = 10  # a robot types at once
     seen.opened.clear()
     settle()
 
@@ -69,7 +70,7 @@ def wait(condition, seconds=400):
     deadline = time.monotonic() + seconds
     while True:
         loop = QtCore.QEventLoop()
-        QtCore.QTimer.singleShot(10, loop.quit)
+        QtCore.QTimer.singleShot(20, loop.quit)
         loop.exec()
         if condition():
             return
@@ -106,7 +107,8 @@ def menu():
 
 
 def windows():
-    dialogs = iface.mainWindow().findChildren(QtWidgets.QDialog)
+    direct = QtCore.Qt.FindChildOption.FindDirectChildrenOnly
+    dialogs = iface.mainWindow().findChildren(QtWidgets.QDialog, options=direct)
     return [each for each in dialogs if each.isVisible()]
 
 
