@@ -136,7 +136,7 @@ def open_layer(folder: Path, entry: Entry) -> QgsMapLayer:
     if not layer.isValid():
         remedy = "Restore the file, or run again."
         if "variable" in entry:
-            remedy = "This QGIS may be too old for Zarr version 3. Run again with GeoTIFF output."
+            remedy = "This QGIS may be too old to read Zarr. Run again with GeoTIFF output."
         raise Problem(f"{folder / entry['file']} cannot be opened. {remedy}")
     if "style" in entry:
         symbology = QgsMapLayer.StyleCategory.Symbology

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.qgis.records import ALWAYS, MIXED, NEVER, NO_INFESTATION, UNSURVEYED, P
+from tests.qgis.records import ALWAYS, MIXED, NEVER, NO_INFESTATION, STATES, UNSURVEYED, YEARS, P
+from tests.support import write_stack
 
 AHEAD = [np.linalg.matrix_power(P, years)[1, 1] for years in range(1, 6)]
 
@@ -79,6 +80,14 @@ def test_ticking_a_map_unticks_the_last_even_after_the_project_is_reopened(
     (wanted,) = (layer["id"] for layer in qgis.layers() if layer["name"] == "long_run")
     qgis.call(reopen_and_tick, tmp_path / "project.qgs", wanted)
     assert [layer["name"] for layer in visible(qgis)] == ["long_run", "backdrop"]
+
+
+def test_zarr_results_open_in_their_place(qgis, cli, tmp_path):
+    two_rows = write_stack(tmp_path / "in", STATES.repeat(2, axis=1), YEARS)  # GDAL needs two
+    cli("analyze", two_rows, "-o", tmp_path / "out", "--format=zarr", "--products=transitions")
+    qgis.open_results(tmp_path / "out")
+    assert qgis.value_at(visible(qgis)[0]["id"], *MIXED) == 1 / 2
+    assert qgis.colour_at(*NEVER) == NO_INFESTATION
 
 
 @pytest.mark.parametrize(

@@ -124,6 +124,15 @@ def test_real_counts_need_a_rule_which_is_not_carried_to_other_surveys(
     assert "Infested means a value of 1." in qgis.fill(FOLDER=four_cells)["summary"]
 
 
+def test_arcinfo_grids_as_layers_named_g1_g2(qgis, data, tmp_path):
+    for name in ("g1", "g2"):
+        grid = shutil.copytree(data / "formats/gdal/aigrid/abc3x1", tmp_path / name)
+        qgis.add_layer(grid / "hdr.adf", name)
+    qgis.choose(ENTRY)
+    shown = qgis.fill(FIRST_YEAR=1944, THRESHOLD=1)
+    assert shown["years"] == {"g1": "1944", "g2": "1945"}, shown["trouble"]
+
+
 def test_a_zip(qgis, four_cells, tmp_path):
     archive = shutil.make_archive(tmp_path / "surveys", "zip", four_cells)
     qgis.choose(ENTRY)
