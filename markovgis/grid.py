@@ -33,7 +33,9 @@ def crs_name(crs: CRS | None) -> str:
     if crs is None:
         return "no CRS"
     authority = crs.to_authority(confidence_threshold=90)
-    return ":".join(authority) if authority else crs.to_proj4().replace("=True", "") or "local CRS"
+    if authority:
+        return ":".join(authority)
+    return crs.to_proj4().replace("=True", "").removesuffix(" +no_defs") or "local CRS"
 
 
 @dataclass(frozen=True)

@@ -128,7 +128,7 @@ def test_the_sample_is_as_described():
     assert cube.rio.resolution() == (1000, -1000)
     projection = {
         "proj": "lcc",
-        "ellps": "clrk66",
+        "datum": "NAD27",
         "lon_0": -107.5538,
         "lat_0": 41,
         "lat_1": 41,
