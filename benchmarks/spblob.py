@@ -11,7 +11,7 @@ import tempfile
 import time
 
 import numpy as np
-from measure import python
+from measure import Measured, python
 
 from markovgis.models.spblob import Stand, beetles, simulate
 from markovgis.models.spblob.replicate import Life, Scenario
@@ -25,6 +25,11 @@ def cpu(work, *arguments, **keywords) -> float:
     start = time.process_time()
     work(*arguments, **keywords)
     return time.process_time() - start
+
+
+def spblob(*options: object) -> Measured:
+    with tempfile.TemporaryDirectory() as folder:
+        return python("-m", "markovgis", "spblob", "-o", folder, *options)
 
 
 def years(stand: Stand, seed: int) -> np.ndarray:
@@ -49,7 +54,14 @@ def main() -> None:
     parser.add_argument("--replicates", type=int, default=200)
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
-    simulate(Stand(rows=4, columns=4, harvest_age=9), immigration_years=[9])  # compiles
+    # First, because a child's peak memory starts from its parent's.
+    spblob("--rows", 4, "--columns", 4, "--immigration-years", 9)  # compiles the kernels
+    workers = ("--workers", arguments.workers) if arguments.workers else ()
+    for count in (max(arguments.replicates // 10, 2), arguments.replicates):
+        run = spblob("--replicates", count, *workers)
+        print(f"{count} replicates of configuration 2: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
+
+    simulate(Stand(rows=4, columns=4, harvest_age=9), immigration_years=[9])  # loads them
 
     print("CPU seconds           immigration year   the next year     whole rotation")
     baseline = None
@@ -65,12 +77,6 @@ def main() -> None:
         print(f"{label:<21}", "   ".join(cells), flush=True)
     ours, pairs = diffusion(40)
     print(f"Diffusion, 40 × 40: {1e6 * ours:.0f} µs, {pairs / ours:.0f} times as fast as all pairs")
-
-    workers = ("--workers", arguments.workers) if arguments.workers else ()
-    for count in (max(arguments.replicates // 10, 2), arguments.replicates):
-        with tempfile.TemporaryDirectory() as folder:
-            run = python("-m", "markovgis", "spblob", "-o", folder, "--replicates", count, *workers)
-        print(f"{count} replicates of configuration 2: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
@@ -11,12 +11,12 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from markovgis import parallel
+from markovgis import parallel, progress
 from markovgis.layers.spblob import Cause, kill_probability
 from markovgis.models.spblob import comparison, maps, original, records
 from markovgis.models.spblob.placement import Place
 from markovgis.models.spblob.replicate import FIRST_AGE, Scenario
-from markovgis.models.spblob.stand import Stand
+from markovgis.models.spblob.stand import JUVENILE_YEARS, Stand
 from markovgis.results.writing import ResultsWriter
 from markovgis.tables import write_table
 
@@ -77,9 +77,7 @@ def write_experiment(
         )
         with tempfile.TemporaryFile(dir=stand_csv.parent) as spool:
             tally = _Tally(out, design, spool)
-            parallel.each_task(
-                work, design.seeds.items(), tally.take, f"Simulating design {design.number}"
-            )
+            _simulate(work, design, tally)
             tally.append_years(stand_csv)
         if tally.detail is not None:
             _write_replicate(out, tally.detail, stand, place, planted, mapped)
@@ -130,15 +128,26 @@ def append_csv(path: Path, table: pd.DataFrame) -> None:
     )
 
 
+def _simulate(work: Callable[..., _Outcome], design: Design, tally: "_Tally") -> None:
+    label, tasks = f"Simulating design {design.number}", list(design.seeds.items())
+    if len(tasks) > 1 or parallel.active_client():
+        parallel.each_task(work, tasks, tally.take, label)
+        return
+    # A lone replicate may be a large stand. In this thread, it shows each year and can be stopped.
+    with progress.steps(label, design.scenario.stand.harvest_age - JUVENILE_YEARS) as advance:
+        tally.take(work(tasks[0], advance))
+
+
 def _replicate(
     scenario: Scenario,
     pattern: str,
     mapped: int | None,
     prefix: str | None,
     task: tuple[int, tuple[int, ...]],
+    each_year: progress.Advance | None = None,
 ) -> _Outcome:
     (number, seed), stand = task, scenario.stand
-    result = records.live(scenario, seed)
+    result = records.live(scenario, seed, each_year)
     years, files = result.stand, {}
     if prefix:
         files[f"{prefix}s{number}.txt"] = original.s_file(years, pattern, number)

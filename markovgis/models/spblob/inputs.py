@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from markovgis.errors import InputError
 from markovgis.tables import TableFormat, read_table
@@ -43,7 +44,7 @@ class NumberFile:
             )
             cells = re.findall(r'[^\s,;|"]+', marked)
             words = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
-            if words and (rows or len(words) < len(cells) / 2):
+            if words and (rows or len(words) <= len(cells) / 2):
                 raise InputError(
                     f"{path}, line {line}: {words[0][:30]!r} is not a number. Correct it."
                 )
@@ -86,9 +87,7 @@ def read_clone_values(path: Path, format: TableFormat) -> list[tuple[float, floa
     table.refuse(np.isnan(values).any(axis=1), "no g0 or no r0", "Give both for every clone.")
     if column := table.find(_CLONE):
         numbers = table.numbers(column)
-        wrong = ~np.isin(numbers, 1 + np.arange(len(table))) | (
-            np.equal.outer(numbers, numbers).sum(1) > 1
-        )
+        wrong = ~np.isin(numbers, 1 + np.arange(len(table))) | pd.Index(numbers).duplicated()
         table.refuse(
             wrong, "a clone out of sequence", f"Number them 1 to {len(table)}, once each.", column
         )

@@ -12,6 +12,7 @@ from markovgis.models.spblob.climate import DAY_OF_YEAR, YEAR
 from markovgis.models.spblob.growth import BASAL_AREA_FACTOR
 from markovgis.models.spblob.replicate import Life, Scenario
 from markovgis.models.spblob.spots import find_spots
+from markovgis.progress import Advance
 
 # The s-file's columns, in its order.
 STAND_COLUMNS = (
@@ -47,7 +48,7 @@ class Replicate:
     activity: np.ndarray  # (age from 9, row, column): True where females entered the tree
 
 
-def live(scenario: Scenario, seed: Sequence[int]) -> Replicate:
+def live(scenario: Scenario, seed: Sequence[int], each_year: Advance | None = None) -> Replicate:
     """Simulate a stand and record everything."""
     life = Life(scenario, seed)
     years, days, activity = [stand_rows(life)], [], []
@@ -57,6 +58,8 @@ def live(scenario: Scenario, seed: Sequence[int]) -> Replicate:
         activity.append(life.on_stand(life.trees["entries"] > 0) & life.stand.inside)
         if life.ledger is not None:
             days.append(_daily(life.ledger, life.age))
+        if each_year:
+            each_year()
     spot, founders = find_spots(life)
     return Replicate(
         stand_table(np.concatenate(years)),

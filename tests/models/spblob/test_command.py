@@ -237,6 +237,13 @@ def test_a_map_without_kills_is_explained(cli, tmp_path):
     assert json.loads((tmp_path / "run.json").read_text())["grid"]["crs"] is None
 
 
+def test_a_lone_replicate_reports_each_year(cli, tmp_path):
+    lines = cli("spblob", *SMALL, "-o", tmp_path, "--progress", "json").out.splitlines()
+    events = [json.loads(line) for line in lines]
+    assert [each["done"] for each in events if each["event"] == "progress"] == list(range(7))
+    assert events[-1]["event"] == "wrote"
+
+
 def test_memory_does_not_keep_each_replicate(tmp_path, monkeypatch):
     monkeypatch.setattr(experiment, "ROWS_AT_ONCE", 1)
     monkeypatch.setattr(comparison, "plot", lambda _, path: path.touch())
