@@ -22,7 +22,8 @@ def value_summaries(stack: Stack) -> list[dict[str, Any]]:
 def _summary(year: Stack, survey: Survey) -> dict[str, Any]:
     reader: Any = getattr(survey.reader, "original", survey.reader)
     gridded = isinstance(reader, ValueReader)
-    window = reader.sample_window() if gridded and reader is survey.reader else year.grid.whole
+    sampled = isinstance(survey.reader, ValueReader)
+    window = reader.sample_window() if sampled else year.grid.whole
     try:
         counts = _count_states(year, window)
     except InputError:

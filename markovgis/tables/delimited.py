@@ -26,7 +26,7 @@ _SEPARATORS = "\t;|,"  # on a tie the first wins: commas also occur inside numbe
 
 
 def read_delimited(path: Path, format: TableFormat, expect: Sequence[str]) -> Table:
-    text = _decode(path, format.encoding).rstrip("\x1a")
+    text = decode(path, format.encoding).rstrip("\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
@@ -42,7 +42,7 @@ def read_delimited(path: Path, format: TableFormat, expect: Sequence[str]) -> Ta
     return build_table(str(path), rows, expect, format=format, comma_separated=separator == ",")
 
 
-def _decode(path: Path, encoding: str | None) -> str:
+def decode(path: Path, encoding: str | None) -> str:
     data = path.read_bytes()
     encoding = _marked_encoding(data) or encoding
     try:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from markovgis.errors import InputError
 from markovgis.tables import TableFormat, read_table
-from markovgis.tables.delimited import _decode
+from markovgis.tables.delimited import decode
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d{1,2})?", re.IGNORECASE)  # d: Fortran
 _CLONE, _G0, _R0 = (
@@ -33,7 +33,7 @@ class NumberFile:
     def read(cls, path: Path, widths: Sequence[int] = ()) -> Self:
         """Headings above the first line of numbers are skipped. Any other text is an error."""
         try:
-            text = _decode(path, None).rstrip("\x1a")
+            text = decode(path, None).rstrip("\x1a")
         except OSError as error:
             raise InputError(f"{path} cannot be read ({error.strerror}). Check the name.") from None
         rows: dict[int, list[str]] = {}

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from markovgis.errors import InputError
-from markovgis.tables.delimited import _decode
+from markovgis.tables.delimited import decode
 
 Numbers = tuple[float, ...]
 
@@ -142,7 +142,7 @@ class Parameters:
     def from_toml(cls, path: str | os.PathLike[str]) -> Self:
         """The defaults, overridden by a file of lines such as `storms = 80`."""
         try:
-            values = tomllib.loads(_decode(Path(path), None))
+            values = tomllib.loads(decode(Path(path), None))
         except OSError as error:
             raise InputError(f"{path} cannot be read ({error.strerror}). Check the name.") from None
         except tomllib.TOMLDecodeError as error:
