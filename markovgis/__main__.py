@@ -1,5 +1,5 @@
 import sys
 
-from markovgis.cli import main
+from markovgis.cli import program
 
-sys.exit(main())
+sys.exit(program())

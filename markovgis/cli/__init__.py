@@ -1,6 +1,7 @@
 """The `markovgis` command."""
 
 import argparse
+import gc
 import os
 import pkgutil
 import signal
@@ -45,6 +46,17 @@ def build_parser() -> argparse.ArgumentParser:
         )
         command.set_defaults(run=module.run)
     return parser
+
+
+def program() -> int:
+    """`main` in a process of its own."""
+    # Imports make some 300,000 objects that live to the end. Sweeping them while they load, and
+    # again at exit, would add half a second to every command.
+    gc.set_threshold(20_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
