@@ -10,7 +10,7 @@ from rasterio.crs import CRS
 from rasterio.errors import CRSError
 from rasterio.windows import Window
 
-from markovgis.errors import InputError
+from markovgis.errors import InputError, warn
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -81,9 +81,16 @@ class Grid:
             for column in range(0, columns, width)
         ]
 
+    def wrap(self, x: Any) -> Any:
+        """Longitudes as this grid numbers them, which may be 0 to 360. Other x are unchanged."""
+        if not (self.crs and self.crs.is_geographic):
+            return x
+        west, _, east, _ = self.bounds
+        return x - 360 * np.round((x - (west + east) / 2) / 360)
+
     def cell_at(self, x: float, y: float) -> tuple[int, int] | None:
         """The row and column that hold a point, or None if it is off the grid."""
-        column, row = ~self.transform * (x, y)
+        column, row = ~self.transform * (self.wrap(x), y)
         inside = 0 <= row < self.shape[0] and 0 <= column < self.shape[1]
         return (int(row), int(column)) if inside else None
 
@@ -164,11 +171,23 @@ class Grid:
         numbers = mapping.attrs.get("GeoTransform") if mapping is not None else None
         stored = Affine.from_gdal(*map(float, numbers.split())) if numbers else UNPLACED
         if x in array.coords and y in array.coords and not (stored.b or stored.d):
+            if not numbers and 1 in array.shape[-2:]:
+                stored = _square_cells(array[x].values, array[y].values, source)
             # Slicing leaves the stored transform behind, so the labels have the last word.
             left, width = _axis(array[x].values, stored.c, stored.a, f"{source}: {x}")
             top, height = _axis(array[y].values, stored.f, stored.e, f"{source}: {y}")
             stored = Affine(width, 0, left, 0, height, top)
         return cls(array.rio.crs or None, stored, (array.shape[-2], array.shape[-1]))
+
+
+def _square_cells(xs: np.ndarray, ys: np.ndarray, source: str) -> Affine:
+    """A lone row or column has no spacing of its own."""
+    longer = max(xs, ys, key=len)
+    if len(longer) == 1:
+        raise InputError(f"{source}: the size of a single cell cannot be known. Give more cells.")
+    warn(f"{source}: one row or column does not show the cells' shape. They are taken as square.")
+    side = abs(float(longer[-1]) - float(longer[0])) / (len(longer) - 1)
+    return Affine.scale(side, -side)
 
 
 def _axis(centres: np.ndarray, edge: float, step: float, name: str) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """Arguments that several commands share."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import AbstractContextManager
 from dataclasses import fields
 from pathlib import Path
@@ -63,7 +63,7 @@ def describe_stack(stack: "Stack", console: Console, rule: bool = True) -> None:
 
 def add_output_folder(parser: ArgumentParser, formats: bool = False) -> None:
     parser.add_argument(
-        "-o", "--output", required=True, type=Path, metavar="DIR", help="the results folder"
+        "-o", "--output", required=True, type=_named_path, metavar="DIR", help="the results folder"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier run's results")
     if formats:
@@ -90,3 +90,9 @@ def resources(arguments: Namespace) -> AbstractContextManager[None]:
     from markovgis import parallel
 
     return parallel.resources(arguments.scheduler, arguments.workers, arguments.memory_limit)
+
+
+def _named_path(text: str) -> Path:
+    if not text.strip():  # an unset shell variable; as a Path it would mean this folder
+        raise ArgumentTypeError("the name is empty")
+    return Path(text)

@@ -225,7 +225,7 @@ def _doubts(by_lead: list[dict[str, Any]], horizon: int) -> Iterator[str]:
     for each in by_lead:
         brier = each["brier"]
         best = min(brier, key=brier.get)
-        if brier[DEFAULT] > 1.02 * brier[best] + 1e-5:
+        if brier[DEFAULT] > 1.02 * brier[best] + 1e-4:
             yield (
                 f"{counted(each['lead'], 'year')} ahead, the {best} method did better on this "
                 f"record than the default (error {brier[best]:.3g} against {brier[DEFAULT]:.3g}). "

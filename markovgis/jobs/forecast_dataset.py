@@ -44,6 +44,7 @@ def forecast(cube: xr.DataArray, horizon: int = 1, *, method: str = "neighbours"
     xarray.Dataset
         For each year, a float32 map `infested_<year>`, with NaN only for land that was never
         surveyed, and a scalar `expected_area_<year>`: in hectares, or in cells if there is no CRS.
+        The areas are those of the whole cube, and do not follow a later crop.
 
     Warns
     -----
@@ -113,7 +114,11 @@ def _areas(
     )
     return {
         f"expected_area_{year}": xr.DataArray(
-            totals[at], attrs={"long_name": f"Expected infested area in {year}", "units": units}
+            totals[at],
+            attrs={
+                "long_name": f"Expected infested area in {year}",
+                "units": units,
+            },
         )
         for at, year in enumerate(years)
     }

@@ -5,8 +5,9 @@ from dataclasses import fields, replace
 
 from markovgis.errors import InputError, ResultsError
 from markovgis.jobs.analysis import write_analysis
+from markovgis.layers.markov import markov_layers
 from markovgis.limits import check_years
-from markovgis.phrases import year_spans
+from markovgis.phrases import some_of, year_spans
 from markovgis.results.reading import Results
 from markovgis.results.writing import ResultsWriter
 from markovgis.settings import Settings
@@ -28,7 +29,12 @@ def update(
             f"{before.folder} is from `markovgis {before.kind}`. Only the results of analyze can "
             "be updated; run that command again instead."
         )
-    earlier = before.history()
+    earlier, settings = before.history(), Settings.from_json(before.options)
+    if added_by_user := before.layers.keys() - {layer.name for layer in markov_layers(settings)}:
+        raise ResultsError(
+            f"{before.folder} has layers of your own ({some_of(sorted(added_by_user))}), which an "
+            "update would lose. Run your script again on all the years."
+        )
     added = assemble(discover(inputs), _options(before.options, given), earlier.grid)
     check_values(added)
     repeated = set(added.years) & set(earlier.years)
@@ -45,7 +51,7 @@ def update(
     ) as out:
         if Results(before.folder).run != before.run:
             raise ResultsError(f"Another run has just changed {before.folder}. Try again.")
-        write_analysis(out, stack, Settings.from_json(before.options))
+        write_analysis(out, stack, settings)
         out.describe(title=before.run["title"])
     return stack
 

@@ -7,7 +7,8 @@ import shapely
 from rasterio.windows import Window
 
 from markovgis.grid import Grid
-from markovgis.report.outlines import Zones, polygons_of
+from markovgis.polygons import polygons_of
+from markovgis.report.outlines import Zones
 
 
 class Coverage:

@@ -15,6 +15,7 @@ from markovgis.report.webpage import html_of
 from markovgis.report.zones import check_not_input
 from markovgis.results.reading import Results
 from markovgis.results.single_file import replacing
+from markovgis.settings import ForecastSettings
 from markovgis.tables import write_table
 
 FORMATS = (".pdf", ".html", ".htm", ".xlsx")
@@ -59,6 +60,11 @@ def write_report(
     if paper not in PAPERS:
         raise InputError(f"{paper!r} is not a paper size. Choose {' or '.join(PAPERS)}.")
     folder, outlines = Results(results), optional_zones(zones, name_field, zones_layer)
+    if (method := folder.options.get("method", ForecastSettings.method)) != ForecastSettings.method:
+        raise InputError(
+            f"{folder.folder} is a forecast by the {method} method, but a report gives the default "
+            "one. Report on the results of analyze, and draw this forecast with `markovgis map`."
+        )
     check_not_input(path, folder, zones)
     with replacing(path) as draft:  # first, so that a place that cannot be written fails at once
         record = Record(folder)

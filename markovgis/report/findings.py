@@ -93,8 +93,8 @@ class Findings:
 
     def _next_year(self) -> str:
         stays = 1 - self.clearing
-        verdict = ("Usually not", "About half the time", "More often than not")[
-            (stays >= 0.45) + (stays > 0.55)
+        verdict = ("Usually not", "About half the time", "More often than not", "Nearly always")[
+            (stays >= 0.45) + (stays > 0.55) + (stays > 0.9)
         ]
         text = f"{verdict}. Infested land was infested again the next year "
         text += f"{percent(stays)} of the time"
@@ -124,10 +124,11 @@ class Findings:
         verdict = ("Hardly anywhere", "On some land, but not most", "On most land it may")[
             (worthwhile >= 0.05) + (worthwhile > 0.5)
         ]
-        saved = round(land.mean("years_saved"), 2) + 0.0
+        saved = round(land.mean("years_saved"), 2)
+        amount = f"{saved:.2f}" if saved > 0 else "no"
         return (
             f"{verdict}. If treated land behaves like land that cleared by itself, clearing it now "
-            f"avoids {saved:.2f} infested years in the next {period} on average, and over half a "
+            f"avoids {amount} infested years in the next {period} on average, and over half a "
             f"year on {percent(worthwhile)} of the land that has an estimate. Elsewhere, weigh the "
             "cost against this season's benefit alone."
         )

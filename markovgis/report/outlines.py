@@ -6,21 +6,20 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pyproj
 import shapely
 from rasterio.crs import CRS
-from shapely.affinity import translate
 
 from markovgis.errors import InputError, warn
 from markovgis.grid import Grid
 from markovgis.ground import Ground
+from markovgis.polygons import cut_finely, moved_to, polygons_of
+from markovgis.stack.discovery import KINDS
 from markovgis.tables import TableFormat
 
 if TYPE_CHECKING:
     from markovgis.tables import Table
 
 USUAL_NAMES = ("name", "zone", "zone name", "county name", "ranch", "allotment", "label")
-PIECES = 400  # a straight border bends in another projection, so each outline is cut this finely
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +44,13 @@ class Zones:
         """Each whole zone's area, in square metres; in cells if the grid has no CRS."""
         if grid.crs is None:
             return shapely.area(self.shapes) / abs(grid.transform.determinant)
-        return Ground(grid.crs).areas(_cut_finely(self.shapes), self.crs)
+        return Ground(grid.crs).areas(cut_finely(self.shapes), self.crs)
 
     def on(self, grid: Grid) -> np.ndarray:
         """The shapes in the grid's CRS. Parts that are far from the grid may be left off."""
         shapes = self.shapes
         if Ground(self.crs).on_earth and Ground(grid.crs).on_earth:
-            shapes = _moved(shapes, self.crs, grid)
+            shapes = moved_to(shapes, self.crs, grid)
         elif self.crs != grid.crs:
             warn(
                 f"{self.table.source if not Ground(self.crs).on_earth else 'The results'}: no CRS "
@@ -67,6 +66,8 @@ def read_zones(
 ) -> Zones:
     from markovgis.tables import read_table
 
+    if KINDS.get(os.path.splitext(path)[1].lower()) in ("raster", "cube"):
+        raise InputError(f"{path} is a raster. Give the zones as a file of polygons.")
     table = read_table(os.path.expanduser(path), TableFormat(layer=layer))
     shapes = np.array([]) if table.geometry is None else polygons_of(table.geometry.to_numpy())
     if table.geometry is None or shapely.is_empty(shapes).all():
@@ -101,47 +102,3 @@ def _most_telling(table: "Table") -> str | None:
 
     texts = [column for column, cells in table.cells.items() if cells.dtype.kind != "f"]
     return max(texts, key=merit, default=None)
-
-
-def polygons_of(shapes: np.ndarray) -> np.ndarray:
-    """Each shape without its points and lines."""
-    shapes = shapes.copy()
-    for at in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (3, 6))):
-        parts = shapely.get_parts(shapes[at : at + 1])
-        parts = parts[shapely.get_dimensions(parts) == 2]
-        shapes[at] = shapely.union_all(parts) if len(parts) else shapely.Polygon()
-    return shapes
-
-
-def _cut_finely(shapes: np.ndarray) -> np.ndarray:
-    lengths = shapely.length(shapes)
-    return shapely.segmentize(shapes, np.where(lengths > 0, lengths / PIECES, 1))
-
-
-def _moved(shapes: np.ndarray, crs: CRS | None, grid: Grid) -> np.ndarray:
-    assert crs and grid.crs
-    if crs != grid.crs:
-        move = pyproj.Transformer.from_crs(crs, grid.crs, always_xy=True)
-        if crs.is_geographic:
-            # A projection folds or tears the far side of the earth, so that is cut off first.
-            west, south, east, north = move.transform_bounds(*grid.bounds, direction="INVERSE")
-            if np.isfinite([west, south, east, north]).all():
-                east += 360 * (east < west)
-                shapes = _wrapped(shapes, (west - 1, south - 1, east + 1, north + 1))
-        shapes = shapely.transform(_cut_finely(shapes), move.transform, interleaved=False)
-        shapes[~np.isfinite(shapely.length(shapes))] = shapely.Polygon()
-        shapes = polygons_of(shapely.make_valid(shapes, method="structure"))
-    if grid.crs.is_geographic:
-        west, south, east, north = grid.bounds
-        shapes = _wrapped(shapes, (west - 1, south - 1, east + 1, north + 1))
-    return shapes
-
-
-def _wrapped(shapes: np.ndarray, bounds: tuple[float, float, float, float]) -> np.ndarray:
-    """The parts within bounds in degrees, whose longitudes may run past 180."""
-    kept = np.full(len(shapes), shapely.Polygon())
-    for turn in (0, 360, -360) if bounds[2] > 180 or bounds[0] < -180 else (0,):
-        box = translate(shapely.box(*bounds), -turn)
-        for at in np.flatnonzero(shapely.intersects(shapes, box)):
-            kept[at] = kept[at] | translate(shapes[at] & box, turn)
-    return polygons_of(kept)

@@ -97,10 +97,14 @@ def _locate(results: Results, x: float, y: float, crs: Any) -> tuple[int, int]:
     cell = grid.cell_at(*place) if all(map(math.isfinite, place)) else None
     if cell is None:
         west, south, east, north = (f"{edge:.9g}" for edge in grid.bounds)
+        remedy = (
+            "For longitude and latitude, in that order, add --crs EPSG:4326."
+            if crs is None
+            else "Check the order: longitude or easting comes first."
+        )
         raise InputError(
             f"{x:.10g}, {y:.10g} is outside the maps in {results.folder}. They span x {west} to "
-            f"{east} and y {south} to {north} in {crs_name(grid.crs)}. For longitude and "
-            "latitude, in that order, add --crs EPSG:4326."
+            f"{east} and y {south} to {north} in {crs_name(grid.crs)}. {remedy}"
         )
     return cell
 

@@ -25,7 +25,9 @@ from markovgis.layers import Layer, ranges
 from markovgis.layers.markov import BACKDROP
 from markovgis.packs import YEARS_PER_PACK, Pack, pack
 from markovgis.parallel import run
+from markovgis.results.blocks import Blocks
 from markovgis.results.history import history_layers
+from markovgis.results.rasters import Encoder
 from markovgis.results.reading import Results, SavedLayer
 from markovgis.results.writing import ResultsWriter
 from markovgis.stack.cube import as_cube
@@ -60,7 +62,9 @@ def save(
     ResultsError
         If the folder cannot be written. Earlier results in it are then unchanged.
     """
-    if not isinstance(maps, xr.Dataset) or not maps.data_vars:
+    if isinstance(maps, xr.DataArray) and maps.name is not None:
+        maps = maps.to_dataset()
+    if not isinstance(maps, xr.Dataset) or not any(each.ndim for each in maps.data_vars.values()):
         raise InputError("There are no maps to save. Give the Dataset that `analyze` returned.")
     provenance = json.loads(maps.attrs.get("provenance", "{}"))
     sources = [entry["source"] for entry in provenance.get("inputs", [])]
@@ -107,6 +111,11 @@ def write_dataset(out: ResultsWriter, maps: xr.Dataset, label: str = "Writing ma
     history, backdrop = (
         _matching(maps.encoding.get(key), first) for key in ("history", "backdrop")
     )
+    if history is None and maps.attrs.get("kind") in ("analyze", "forecast"):
+        warn(
+            "These maps have lost their yearly surveys, as happens in `where` and in arithmetic, "
+            "so site, report and update will not work on them. Change the cube instead."
+        )
     tiling = _tiling(first)
     data = {name: da.asarray(array.data) for name, array in arrays.items()}
     packs = []
@@ -134,8 +143,17 @@ def write_dataset(out: ResultsWriter, maps: xr.Dataset, label: str = "Writing ma
         encoder = replace(rasters.encoder, layers={name: rasters.encoder.layers[name]})
         blocks = array.rechunk(tiling.tile).to_delayed(optimize_graph=False).ravel()
         for window, block in zip(rasters.tiles, blocks, strict=True):
-            tasks.append(delayed(partial(encoder.encode, name, window))(block))
+            tasks.append(delayed(partial(_encode, encoder, name, window))(block))
     run(tasks, rasters.take, label)
+
+
+def _encode(encoder: Encoder, name: str, window: Window, values: np.ndarray) -> dict[str, Blocks]:
+    if encoder.layers[name].units in ("probability", "share") and (values > 1.00001).any():
+        raise InputError(
+            f"The layer {name} is a fraction, but holds {np.nanmax(values):g}. Give these values "
+            "a name of their own."
+        )
+    return encoder.encode(name, window, values)
 
 
 def _planes(states: da.Array) -> Iterator[da.Array]:

@@ -11,7 +11,7 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window
 
-from markovgis.errors import ResultsError
+from markovgis.errors import InputError, ResultsError
 from markovgis.grid import Grid
 from markovgis.layers.layer import Layer
 from markovgis.phrases import some_of
@@ -64,6 +64,11 @@ class Results:
     """A finished results folder. `run` is its run.json."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
+        if not isinstance(folder, str | os.PathLike):
+            raise InputError(
+                f"The results are a {type(folder).__name__}. Give a results folder; "
+                "markovgis.save writes one."
+            )
         path = Path(folder).expanduser()
         self.folder = (path.parent if path.name == RUN else path).absolute()
         self.run = read_run(self.folder)
@@ -107,8 +112,8 @@ class Results:
 
         if not self._packs:
             raise ResultsError(
-                f"{self.folder} holds no yearly surveys (it is from `{self.kind}`). Give a folder "
-                "that `markovgis analyze` wrote."
+                f"{self.folder} does not keep the yearly surveys. Give a folder that `markovgis "
+                "analyze` wrote, or maps that were saved as `analyze` gave them."
             )
         pairs = zip(self._packs[::2], self._packs[1::2], strict=True)
         readers = [PackReader(planes, planes[0].grid) for planes in pairs]

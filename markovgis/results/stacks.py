@@ -1,5 +1,6 @@
 """Saving a stack's states, in forms that a GIS shows and that can be read back as inputs."""
 
+import os
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,7 @@ from markovgis.layers.markov import SURVEY_LEGEND
 from markovgis.results.single_file import replacing
 from markovgis.results.writing import ResultsWriter
 from markovgis.stack.base import Stack
+from markovgis.stack.discovery import KINDS
 from markovgis.stack.rasters import GDAL_ERRORS
 from markovgis.states import UNKNOWN
 
@@ -28,6 +30,12 @@ def save_stack(stack: Stack, path: Path, overwrite: bool) -> None:
         ".zarr": _write_cube,
     }
     if path.suffix.lower() not in writers:
+        if path.suffix.lower() in (*KINDS, ".zip", ".png", ".pdf"):
+            raise ResultsError(f"{path}: name a folder, or a file that ends in .tif, .nc or .zarr.")
+        if any(Path(source).parent == Path(os.path.abspath(path)) for source in sources):
+            raise ResultsError(
+                f"{path} holds the inputs, and would have two maps a year. Choose another folder."
+            )
         with ResultsWriter(path, "stack", overwrite=overwrite, inputs=sources) as out:
             _write_years(out, stack)
         return
@@ -104,7 +112,8 @@ def _write_cube(path: Path, stack: Stack) -> None:
     if stack.grid.rotated:
         raise ResultsError(f"{path.name} cannot hold a rotated grid. Save it as .tif.")
     cube = as_cube(stack)
-    cube.encoding = {"_FillValue": cube.attrs.pop("_FillValue"), "grid_mapping": "spatial_ref"}
+    cube.encoding = {"_FillValue": cube.attrs.pop("_FillValue")}
+    cube.attrs["grid_mapping"] = "spatial_ref"
     del cube.attrs["skipped"]
     chunks = (1, *np.minimum(stack.tiling().block, stack.grid.shape).tolist())
     if path.suffix.lower() == ".zarr":

@@ -68,6 +68,8 @@ class ResultsWriter:
         }
 
     def __enter__(self) -> Self:
+        if self.folder.is_file():
+            raise ResultsError(f"{self.folder} is a file. Name a folder for the results.")
         self._created = not self.folder.exists()
         try:
             self._transaction.begin()

@@ -55,6 +55,10 @@ class AlignedReader(Reader):
         out[:, covered] = states[:, down - top, across - left]
 
 
+def unaligned(reader: Reader) -> Reader:
+    return reader.original if isinstance(reader, AlignedReader) else reader
+
+
 @lru_cache(maxsize=48)  # the years of a tile mostly share one grid
 def _cells_under(source: Grid, target: Grid, window: Window) -> tuple[np.ndarray, np.ndarray]:
     """The row and column of `source` under each cell centre of the window; row -1 if none.
@@ -70,7 +74,9 @@ def _cells_under(source: Grid, target: Grid, window: Window) -> tuple[np.ndarray
         x, y = Transformer.from_crs(target.crs, source.crs, always_xy=True).transform(x, y)
     with np.errstate(invalid="ignore"):
         # The nudge puts a centre that lies on an edge on the same side every time.
-        columns, rows = (np.floor(place + 1e-6) for place in ~source.transform * (x, y))
+        columns, rows = (
+            np.floor(place + 1e-6) for place in ~source.transform * (source.wrap(x), y)
+        )
         inside = (
             (rows >= 0) & (rows < source.shape[0]) & (columns >= 0) & (columns < source.shape[1])
         )
@@ -94,7 +100,11 @@ def overlaps(grid: Grid, other: Grid) -> bool:
 
 
 def _corners(grid: Grid, frame: Grid) -> list[tuple[float, float]]:
-    if grid.crs == frame.crs:
-        return grid.corners
-    west, south, east, north = transform_bounds(grid.crs, frame.crs, *grid.bounds)
-    return [(x, y) for x in (west, east) for y in (south, north)]
+    """The grid's corners in the coordinates of `frame`."""
+    corners = grid.corners
+    if grid.crs != frame.crs:
+        west, south, east, north = transform_bounds(grid.crs, frame.crs, *grid.bounds)
+        east += 360 * (east < west)  # across the antimeridian
+        corners = [(x, y) for x in (west, east) for y in (south, north)]
+    middle = sum(x for x, _ in corners) / len(corners)
+    return [(x + frame.wrap(middle) - middle, y) for x, y in corners]

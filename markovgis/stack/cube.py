@@ -3,6 +3,7 @@
 import json
 import uuid
 from collections.abc import Iterable
+from dataclasses import fields
 from typing import Any
 
 import dask.array as da
@@ -75,6 +76,8 @@ def open_stack(
         If years, grids or values are ambiguous. Small maps are checked whole at once; large ones
         by a sample now, and cell by cell when computed.
     """
+    if strangers := survey_options.keys() - {field.name for field in fields(StackOptions)}:
+        raise TypeError(f"open_stack() got an unexpected keyword argument {min(strangers)!r}")
     options = StackOptions(
         threshold=threshold,
         above=above,

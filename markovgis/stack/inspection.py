@@ -7,6 +7,7 @@ import numpy as np
 from rasterio.windows import Window
 
 from markovgis.errors import InputError
+from markovgis.stack.align import unaligned
 from markovgis.stack.base import Stack, Survey
 from markovgis.stack.values import ValueReader
 from markovgis.states import INFESTED, UNINFESTED, UNKNOWN
@@ -20,7 +21,7 @@ def value_summaries(stack: Stack) -> list[dict[str, Any]]:
 
 
 def _summary(year: Stack, survey: Survey) -> dict[str, Any]:
-    reader: Any = getattr(survey.reader, "original", survey.reader)
+    reader: Any = unaligned(survey.reader)
     gridded = isinstance(reader, ValueReader)
     sampled = isinstance(survey.reader, ValueReader)
     window = reader.sample_window() if sampled else year.grid.whole

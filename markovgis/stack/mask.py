@@ -8,11 +8,13 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
+from rasterio.crs import CRS
 from rasterio.features import geometry_mask
 from rasterio.windows import Window
 
 from markovgis.errors import InputError, warn
 from markovgis.grid import Grid
+from markovgis.polygons import moved_to, polygons_of
 from markovgis.stack.base import RASTERIZING
 
 
@@ -49,14 +51,11 @@ def open_mask(path: Any, grid: Grid) -> PolygonMask:
         or not shapes.geom_type.str.contains("Polygon").any()
     ):
         raise InputError(f"{path} holds no polygons. Give --mask the outline of the study area.")
+    polygons = polygons_of(shapely.make_valid(shapes.geometry.dropna().to_numpy()))
     if shapes.crs and grid.crs:
-        # Long straight borders bend in another projection.
-        west, south, east, north = shapes.total_bounds
-        shapes = shapes.segmentize(max(east - west, north - south) / 1000).to_crs(grid.crs)
+        polygons = moved_to(polygons, CRS.from_wkt(shapes.crs.to_wkt()), grid)
     elif shapes.crs or grid.crs:
         warn(f"{path} or the surveys have no CRS, so both are taken to be in the same one.")
-    parts = shapely.get_parts(shapely.make_valid(shapes.geometry.dropna().to_numpy()))
-    polygons = parts[shapely.get_dimensions(parts) == 2]
     if not shapely.intersects(polygons, shapely.Polygon(grid.corners)).any():
         raise InputError(f"{path} lies wholly off the surveys. Check the CRS of both.")
     return PolygonMask(grid, polygons)

@@ -8,8 +8,8 @@ from pathlib import Path
 from markovgis.errors import InputError, warn
 from markovgis.grid import Grid, crs_name
 from markovgis.limits import check_cells
-from markovgis.phrases import counted, some_of
-from markovgis.stack.align import AlignedReader, covering, overlaps
+from markovgis.phrases import counted, some_of, year_spans
+from markovgis.stack.align import AlignedReader, covering, overlaps, unaligned
 from markovgis.stack.base import Reader, Stack, Survey
 from markovgis.stack.discovery import File, Found, Inputs, discover
 from markovgis.stack.options import StackOptions
@@ -17,7 +17,7 @@ from markovgis.stack.rule import Rule
 from markovgis.stack.series import open_gridded, read_series
 from markovgis.stack.survey_options import SurveyOptions
 from markovgis.stack.values import ValueReader
-from markovgis.states import check_consecutive
+from markovgis.states import INFESTED, check_consecutive
 
 
 def open_inputs(inputs: Inputs, options: StackOptions) -> Stack:
@@ -55,6 +55,8 @@ def assemble(found: Found, options: StackOptions, grid: Grid | None = None) -> S
         stack = _open_gridded(gridded, options, found.name)
         unused = [(file.source, "a table or vector layer among rasters") for file in records]
     else:
+        if (Path(found.name) / "run.json").is_file():
+            raise InputError(f"{found.name} holds results, not surveys. Give the surveys' folder.")
         passed_over = some_of(Path(source).name for source, _ in found.skipped) or "nothing"
         raise InputError(
             f"{found.name} holds no surveys (found {passed_over}). Give a folder of yearly "
@@ -80,15 +82,33 @@ def value_readers(stack: Stack) -> dict[ValueReader, list[int]]:
     """The gridded files behind a stack, each with the bands in use."""
     bands = defaultdict(list)
     for survey in stack.surveys:
-        reader = getattr(survey.reader, "original", survey.reader)
+        reader = unaligned(survey.reader)
         if isinstance(reader, ValueReader):
             bands[reader].append(survey.band)
     return bands
 
 
 def check_values(stack: Stack) -> None:
-    for reader, bands in value_readers(stack).items():
-        reader.check_sample(bands)
+    readers = value_readers(stack)
+    seen: dict[Reader, dict[int, set[int]]] = {
+        reader: reader.check_sample(bands) for reader, bands in readers.items()
+    }
+    if not readers or any(reader.sample_window() != reader.grid.whole for reader in readers):
+        return  # a part of a large map proves nothing about the rest
+    states = {survey.year: seen[unaligned(survey.reader)][survey.band] for survey in stack.surveys}
+    first = stack.surveys[0].source
+    if blank := [survey for survey in stack.surveys if not states[survey.year]]:
+        warn(
+            f"Every cell is nodata in {some_of(survey.source for survey in blank)}, so "
+            f"{year_spans(survey.year for survey in blank)} counts as not surveyed."
+        )
+    anywhere = set().union(*states.values())
+    if len(anywhere) == 1 and len(states) > 1:
+        how_many = "every surveyed" if INFESTED in anywhere else "no"
+        warn(
+            f"{first} and the rest: {how_many} cell counts as infested in any year, as that means "
+            f"{stack.rule}. Check the rule against the values that `markovgis info` lists."
+        )
 
 
 def _open_gridded(files: Sequence[File], options: StackOptions, name: str) -> Stack:

@@ -12,7 +12,7 @@ from markovgis.stack.options import StackOptions
 from markovgis.states import UNKNOWN
 
 FILL_VALUES = (-99, -999, -9999, -99999, -999999, -32767, -32768, -2147483647, -2147483648)
-HUGE = 1e30  # GIS programs mark missing floats with assorted values beyond this
+HUGE = 1e19  # GIS programs mark missing floats with assorted values beyond this
 
 
 @dataclass(frozen=True)

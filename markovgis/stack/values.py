@@ -14,6 +14,7 @@ from markovgis.grid import Grid, crs_name, parse_crs
 from markovgis.stack.base import Reader
 from markovgis.stack.options import StackOptions
 from markovgis.stack.rule import Encoding, Rule, undeclared_fill
+from markovgis.states import INFESTED, UNINFESTED, UNKNOWN
 
 SAMPLE_CELLS = 2**18
 
@@ -102,22 +103,29 @@ class ValueReader(Reader):
         height = min(rows, max(1, SAMPLE_CELLS // width))
         return Window(columns // width // 2 * width, rows // height // 2 * height, width, height)
 
-    def check_sample(self, bands: Sequence[int]) -> None:
-        """Refuse wrong values now, not after a long run. The run still checks every cell."""
-        window = self.sample_window()
+    def check_sample(self, bands: Sequence[int]) -> dict[int, set[int]]:
+        """Refuse wrong values now, not after a long run. The run still checks every cell.
+
+        Give the states that were seen in each band.
+        """
+        window, seen = self.sample_window(), {}
         states = np.empty((window.height, window.width), "uint8")
         for some in [bands] if self.interleaved else [[band] for band in bands]:
             values, hidden = self.stored(some, window)
             for at, band in enumerate(some):
                 encoding, masked = self.encodings[band], None if hidden is None else hidden[at]
                 self.rule.classify(values[at], encoding, states, masked)
-                if self.dtype.kind in "iu" and not (encoding.trusted or self.rule.binary):
-                    self._check_top_value(values[at][states <= 1], encoding)
+                seen[band] = {state for state in (UNINFESTED, INFESTED) if (states == state).any()}
+                if seen[band] and not (encoding.trusted or self.rule.binary or self.rule.values):
+                    _refuse_lone_codes(values[at][states != UNKNOWN], encoding)
+        return seen
 
-    def _check_top_value(self, values: np.ndarray, encoding: Encoding) -> None:
-        """255 among bytes that otherwise stop at 100 is a fill value, not a measurement."""
-        top = np.iinfo(self.dtype).max
-        if self.rule.values is None and (values == top).any():
-            rest = values[values != top]
-            if rest.max(initial=0) <= top // 2:
-                raise undeclared_fill(encoding, top)
+
+def _refuse_lone_codes(values: np.ndarray, encoding: Encoding) -> None:
+    """255 among bytes that stop at 100, or -1 among counts, is a code and not a measurement."""
+    low, high = values.min().item(), values.max().item()
+    tops = (9999, 99999, *([np.iinfo(values.dtype).max] if values.dtype.kind in "iu" else []))
+    if high in tops and values[values != high].max(initial=0) <= high // 2:
+        raise undeclared_fill(encoding, high)
+    if low in (-1, -9) and values[values != low].min(initial=0) >= 0:
+        raise undeclared_fill(encoding, low)

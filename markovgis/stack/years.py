@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from markovgis.errors import InputError
+from markovgis.limits import MAX_YEARS
 from markovgis.phrases import some_of
 
 _NOT_A_SIZE = r"(?!\d|(?:m|km|ft)(?![a-z]))"
-_MONTH_AND_DAY = r"(?:(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01]))?"
-YEAR = re.compile(rf"(?<!\d)(1[6-9]\d\d|2[01]\d\d){_MONTH_AND_DAY}{_NOT_A_SIZE}", re.IGNORECASE)
+_REST_OF_DATE = r"(?:(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])?|[0-3]\d\d)?"  # MM, MMDD or DDD
+YEAR = re.compile(rf"(?<!\d)(1[6-9]\d\d|2[01]\d\d){_REST_OF_DATE}{_NOT_A_SIZE}", re.IGNORECASE)
 NUMBER = re.compile(rf"(?<!\d)\d+{_NOT_A_SIZE}", re.IGNORECASE)
 BY_HAND = "Rename them, or give each file its year, as in 1987=FILE."
 
@@ -129,6 +130,8 @@ def _numbered(names: Sequence[str], paths: Sequence[str], first_year: int | None
     if len(changing) != 1 or len(patterns) != 1:
         raise InputError(f"No years and no single numbering in the names {listing}. {BY_HAND}")
     texts = [found[changing[0]] for found in series]
+    if max(map(int, texts)) - min(map(int, texts)) >= MAX_YEARS:
+        raise InputError(f"No years and no single numbering in the names {listing}. {BY_HAND}")
     order = _two_digit_years(texts)
     if first_year is not None:
         if order is None:

@@ -16,6 +16,8 @@ _MISSING = re.compile(r"|na|n/a|n\.a\.|nan|null|<null>|<na>|nodata|[-–—.?]|-
 _FLAGS = {
     **dict.fromkeys(["true", "t", "yes", "y", "present", "presence", "positive"], 1.0),
     **dict.fromkeys(["false", "f", "no", "n", "absent", "absence", "negative"], 0.0),
+    **dict.fromkeys(["detected", "found", "infested"], 1.0),
+    **dict.fromkeys(["not detected", "not found", "not infested", "uninfested"], 0.0),
     # What Excel and people write in German, French, Spanish, Italian, Portuguese and Dutch.
     **dict.fromkeys(["wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar"], 1.0),
     **dict.fromkeys(["ja", "oui", "sí", "si", "sì", "sim"], 1.0),

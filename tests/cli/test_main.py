@@ -89,10 +89,7 @@ def test_too_many_years_are_refused_before_any_is_opened(cli, tmp_path):
 
 
 def test_the_output_is_a_file(cli, surveys):
-    assert (
-        "cannot be written"
-        in cli("analyze", surveys, "-o", surveys / "survey_2000.tif", code=2).err
-    )
+    assert "is a file" in cli("analyze", surveys, "-o", surveys / "survey_2000.tif", code=2).err
 
 
 def test_info_helps_to_choose_a_rule(cli, data):
@@ -139,3 +136,11 @@ def test_the_sample_is_as_described():
     land = states[0] != 255
     assert land.sum() == pytest.approx(253_335, rel=0.01)  # Wyoming's area in km²
     assert (states[:, land] == 0).all(axis=0).mean() == pytest.approx(0.5, abs=0.05)
+
+
+def test_results_of_the_wrong_kind(cli, surveys, tmp_path):
+    out = tmp_path / "out"
+    cli("forecast", surveys, "-o", out, "--method", "frequency")
+    assert "frequency method" in cli("report", out, "-o", tmp_path / "a.html", code=2).err
+    assert "results, not surveys" in cli("analyze", out, "-o", tmp_path / "b", code=2).err
+    assert "name is empty" in cli("analyze", surveys, "-o", "", code=2).err

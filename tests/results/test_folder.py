@@ -180,3 +180,12 @@ def test_labels_stay_text_in_styles():
 def test_titles_tell_layers_apart():
     titles = [layer.title for layer in markov_layers(Settings())]
     assert len(set(titles)) == len(PROMISED)
+
+
+def test_what_is_lost_or_changed_before_saving_is_pointed_out(maps, tmp_path):
+    with pytest.raises(markovgis.InputError, match="p11 is a fraction, but holds 100"):
+        markovgis.save(maps[["p11"]].assign(p11=maps.p11 * 100), tmp_path)
+    with pytest.warns(markovgis.MarkovGISWarning, match="lost their yearly surveys"):
+        markovgis.save(maps[["p11"]].where(maps.n11 > 2), tmp_path)
+    with pytest.raises(markovgis.InputError, match=r"markovgis\.save writes one"):
+        markovgis.draw_map(maps, "p11")

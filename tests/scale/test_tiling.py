@@ -40,7 +40,7 @@ def test_blocks_are_decoded_once(cli, tmp_path, monkeypatch, layout):
         return stored(reader, bands, window, out)
 
     monkeypatch.setattr(RasterReader, "stored", counting)
-    monkeypatch.setattr(RasterReader, "check_sample", lambda *_: None)
+    monkeypatch.setattr(RasterReader, "check_sample", lambda *_: {})
     cli(
         "analyze",
         *inputs,

@@ -76,3 +76,15 @@ def test_points_are_drawn_on_the_earlier_grid(cli, tmp_path):
     cli("analyze", tmp_path / "old.csv", "-o", tmp_path / "out", *how)
     cli("update", tmp_path / "out", tmp_path / "new.csv")
     xr.testing.assert_equal(*(markovgis.open_results(tmp_path / name) for name in ("out", "full")))
+    (tmp_path / "far.csv").write_text(
+        "year,x,y,found\n2003,500500,2000500,1\n2003,590500,2000500,1"
+    )
+    assert "leaves out 1 record" in cli("update", tmp_path / "out", tmp_path / "far.csv").err
+
+
+def test_a_users_own_layer_is_not_lost(cli, tmp_path):
+    maps = markovgis.analyze(markovgis.open_stack(write_stack(tmp_path / "in", STATES, YEARS)))
+    maps["cost"] = maps.p11 * 120
+    markovgis.save(maps[["p11", "cost"]], tmp_path / "out")
+    new = write_raster(tmp_path / "2008.tif", STATES[0], nodata=255)
+    assert "of your own (cost)" in cli("update", tmp_path / "out", new, code=2).err

@@ -226,3 +226,22 @@ def test_mistaken_inputs(clean, tmp_path):
     refused(clean / "survey_1987.tif", r"no two consecutive years \(found 1987\)")
     shutil.copy(clean / "survey_1988.tif", clean / "survey_1988 (copy).tif")
     refused(clean, r"More than one map for 1988 \(.*copy\).tif, .*survey_1988.tif\)")
+
+
+def test_one_row_or_one_cell_has_no_spacing(clean, tmp_path):
+    data = dataset(clean).drop_vars("spatial_ref")
+    data.isel(y=[3]).to_netcdf(tmp_path / "row.nc")
+    data.isel(y=[3], x=[3]).to_netcdf(tmp_path / "cell.nc")
+    with pytest.warns(MarkovGISWarning, match="taken as square"):
+        cube = markovgis.open_stack(tmp_path / "row.nc", above=0, crs=5070)
+    assert Grid.of(cube).cell_size == (1000, 1000)
+    with pytest.raises(InputError, match="size of a single cell"):
+        markovgis.open_stack(tmp_path / "cell.nc", above=0)
+
+
+def test_the_stack_command_spares_its_inputs_and_keeps_the_crs(cli, clean, tmp_path):
+    assert "two maps a year" in cli("stack", clean, "-o", clean, code=2).err
+    assert ".tif, .nc or .zarr" in cli("stack", clean, "-o", tmp_path / "a.img", code=2).err
+    cli("stack", clean, "-o", tmp_path / "a.nc")
+    with xr.open_dataset(tmp_path / "a.nc") as saved:
+        assert saved.infested.rio.crs == "EPSG:5070"

@@ -101,3 +101,19 @@ def test_mask_in_another_crs(tmp_path):
         shapes.to_file(tmp_path / "wrong.gpkg")
         with pytest.raises(InputError, match=message):
             markovgis.open_stack(folder, mask=tmp_path / "wrong.gpkg")
+
+
+def test_longitudes_past_180(cli, tmp_path):
+    """A grid from 178 E to 178 W, and a mask, a reference and a place in -180 to 180."""
+    degrees = {"crs": "EPSG:4326", "transform": Affine(4 / 30, 0, 178, 0, -0.1, -16)}
+    folder = write_stack(tmp_path / "in", STATES, [2000, 2001, 2002], **degrees)
+    halves = [shapely.box(177, -20, 180, -15), shapely.box(-180, -20, -177, -15)]
+    gpd.GeoSeries(halves, crs=4326).to_file(tmp_path / "fiji.geojson")
+    np.testing.assert_array_equal(
+        markovgis.open_stack(folder, mask=tmp_path / "fiji.geojson"), STATES
+    )
+    degrees["transform"] = Affine(4 / 30, 0, -180, 0, -0.1, -16)
+    east = write_raster(tmp_path / "east.tif", STATES[0, :, 15:], **degrees)
+    np.testing.assert_array_equal(markovgis.open_stack(folder, align=east), STATES[:, :, 15:])
+    cli("analyze", folder, "-o", tmp_path / "out", "--products", "counts")
+    assert "column 22" in cli("site", tmp_path / "out", "--at", -179, -17, "--crs", "EPSG:4326").out

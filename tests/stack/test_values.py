@@ -8,6 +8,8 @@ import markovgis
 from markovgis import InputError
 from tests.support import write_raster, write_stack
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*counts as infested in any year")
+
 
 def read(folder, values, dtype, nodata=None, scaling=None, **options):
     """The states of a row of values, saved for two years."""
@@ -55,7 +57,15 @@ def test_nodata_of_zero_stops_and_offers_both_readings(tmp_path, reading, states
 
 
 @pytest.mark.parametrize(
-    ("fill", "dtype"), [(-9999, "int16"), (-3.4e38, "float32"), (255, "uint8")]
+    ("fill", "dtype"),
+    [
+        (-9999, "int16"),
+        (-3.4e38, "float32"),
+        (255, "uint8"),
+        (9999, "float32"),
+        (1e20, "float32"),
+        (-1, "int8"),
+    ],
 )
 def test_undeclared_fill_value_is_never_a_measurement(tmp_path, fill, dtype):
     with pytest.raises(InputError, match=r"m2000\.tif holds .* --nodata="):
@@ -103,3 +113,15 @@ def test_wrong_options(tmp_path, options, message):
     write_stack(tmp_path, np.zeros((2, 1, 2), "uint8"), [2000, 2001])
     with pytest.raises(InputError, match=message):
         markovgis.open_stack(tmp_path, **options)
+
+
+@pytest.mark.parametrize(("threshold", "message"), [(10, "no cell"), (0, "every surveyed cell")])
+def test_a_rule_that_cannot_be_meant(tmp_path, threshold, message):
+    with pytest.warns(markovgis.MarkovGISWarning, match=f"{message} counts as infested"):
+        read(tmp_path, [0, 0.3, 0.9], "float32", threshold=threshold)
+
+
+def test_a_year_of_nothing_but_nodata(tmp_path):
+    write_stack(tmp_path, np.uint8([[[0, 1]], [[255, 255]]]), [2000, 2001])
+    with pytest.warns(markovgis.MarkovGISWarning, match="2001 counts as not surveyed"):
+        markovgis.open_stack(tmp_path)

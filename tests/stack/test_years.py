@@ -19,6 +19,8 @@ from markovgis.stack.years import years_of_bands, years_of_files
         ("gh_2000m_1999.tif gh_2000m_2000.tif cover_30m.tif", None, [1999, 2000, None]),
         ("v2020_2019.tif v2020_2020.tif v2020_2021.tif", None, [2019, 2020, 2021]),
         ("s_19870715.tif s_19880702.tif", None, [1987, 1988]),
+        ("A2000001.h09v04.tif A2001001.h09v04.tif", None, [2000, 2001]),
+        ("gh_200007.tif gh_200108.tif", None, [2000, 2001]),
         ("a/1987/gh.tif a/1988/gh.tif", None, [1987, 1988]),
         ("1987/gh_v2020.tif 1988/gh_v2020.tif", None, [1987, 1988]),
         ("study_2020/gh_1987.tif study_2020/gh_1988.tif", None, [1987, 1988]),
@@ -42,6 +44,7 @@ def test_names(names, first_year, years):
         ("gh_1986.tif 87gh.tif gh_1988.tif", None, "87gh.tif may be the survey of 1987"),
         ("1987/gh_1986.tif 1988/gh_1987.tif", None, "named 1986 but filed under 1987"),
         ("gh_1987.tif gh_1988.tif", 1990, "names start at 1987"),
+        ("gh_07152000.tif gh_07192001.tif", 2000, "1987=FILE"),
         ("a1_1.tif a2_2.tif", 1990, "no single numbering"),
     ],
 )

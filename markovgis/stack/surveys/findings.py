@@ -1,12 +1,13 @@
 """What each record says about the pest."""
 
 import re
+from difflib import get_close_matches
 from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
-from markovgis.errors import InputError
+from markovgis.errors import InputError, warn
 from markovgis.stack.options import StackOptions
 from markovgis.stack.rule import FILL_VALUES, HUGE, Encoding, Rule
 from markovgis.tables import Table
@@ -30,6 +31,7 @@ _VALUE_WORD = re.compile(
     r"|counts?$|cover|defol|damage|kill|dead$|trees$|severity|density|catch"
 )
 _ROW_NUMBERS = {"id", "fid", "oid", "objectid"}
+_FEW_COLUMNS = 3  # among so few, one with zeros is probably the measurement
 _MOST_UNREADABLE = 0.2  # beyond this share, words are the column's values and not slips
 
 
@@ -58,13 +60,29 @@ def value_column(table: Table, spare: list[str], options: StackOptions) -> str |
     if len(spare) == 1 and {0, 1} <= set(table.flags(spare[0], strict=False).tolist()):
         return spare[0]
     # Taking every row for an infestation would turn surveyed absences into outbreaks.
-    likely = [name for name in spare if any(map(_VALUE_WORD.match, words_of(name)))]
-    if with_absences := [name for name in likely if (table.flags(name, strict=False) == 0).any()]:
-        raise InputError(
-            f"{table.source} seems to record absences too, in {listed(with_absences)}. Choose the "
-            "column with --value-field, or give --value-field none if every row is an infestation."
+    suspects = [name for name in spare if _may_hold_absences(table, name)]
+    likely = [name for name in suspects if any(map(_VALUE_WORD.match, words_of(name)))]
+    remedy = (
+        "Choose the column with --value-field, or give --value-field none if every row is an "
+        "infestation."
+    )
+    if likely or (suspects and len(spare) <= _FEW_COLUMNS):
+        columns = listed(likely or suspects)
+        raise InputError(f"{table.source} seems to record absences too, in {columns}. {remedy}")
+    if suspects:
+        warn(
+            f"{table.source}: every row is taken as an infestation, though {listed(suspects, 6)} "
+            f"may record absences. {remedy}"
         )
     return None
+
+
+def _may_hold_absences(table: Table, column: str) -> bool:
+    absent = table.flags(column, strict=False) == 0
+    if absent.sum() == 1 and absent[0] and len(table) > 2:
+        row_numbers = table.text(column)[:3].tolist() == ["0", "1", "2"]
+        return not row_numbers
+    return bool(absent.any())
 
 
 def read_findings(table: Table, column: str | None, options: StackOptions) -> np.ndarray:
@@ -87,7 +105,16 @@ def is_among(table: Table, column: str, wanted: list[str]) -> np.ndarray:
     """Which rows hold one of some values, whatever the case, and with 7, 07 and 7.0 alike."""
     keys = set(map(match_key, wanted))
     codes, distinct = pd.factorize(table.text(column))
-    return np.array([match_key(text) in keys for text in distinct], bool)[codes]
+    held = [match_key(text) for text in distinct]
+    others = {key: text for key, text in zip(held, distinct, strict=True) if key not in keys}
+    for word in wanted:
+        unmatched = word[:1].isalpha() and "," not in word and match_key(word) not in held
+        if unmatched and (near := get_close_matches(match_key(word), others, 1)):
+            warn(
+                f"{table.source}: nothing in {column!r} matches {word!r}. Check the spelling; "
+                f"{others[near[0]]!r} is there, and is not counted with it."
+            )
+    return np.array([key in keys for key in held], bool)[codes]
 
 
 def match_key(text: str) -> str:

@@ -177,6 +177,10 @@ def _check_drawn(records: Sequence[Records], prints: Sequence[Footprints], name:
         )
     if off_grid:
         notes.append(f"Left out for lying off the grid: {counted(off_grid, 'record')}.")
+        warn(
+            f"{name}: the grid that it must fit leaves out {counted(off_grid, 'record')}. For a "
+            "grid that covers them, analyze all the years together, without --align."
+        )
     if small := sum(drawn.small for drawn in prints[: len(records)]):
         notes.append(
             f"Too small to cover a cell's centre: {counted(small, 'polygon')}. Each marks the one "

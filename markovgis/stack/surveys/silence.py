@@ -1,5 +1,6 @@
 """What it means that a cell, or a whole year, has no record."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -58,6 +59,8 @@ def read_silence(
     kept = [year for year in found if options.years is None or year in options.years]
     if not kept:
         raise InputError(f"{name} has records for {year_spans(found)}, but none within --years.")
+    if future := [year for year in kept if year > datetime.date.today().year]:
+        warn(f"{name} has records for {year_spans(future)}, in the future. Check the years.")
     if clear := [year for year in clear if year in kept]:
         where = " wherever any year has a record" if reading == "unknown" else ""
         notes.append(f"Declared clear, and read as uninfested{where}: {year_spans(clear)}.")
