@@ -9,7 +9,7 @@ from rasterio.windows import Window
 
 from markovgis.grid import Grid
 from markovgis.layers.layer import Layer
-from markovgis.parallel import each_task, map_locally
+from markovgis.parallel import active_client, each_task, map_locally
 from markovgis.results.blocks import Blocks, Values, compress
 from markovgis.results.geotiff import GeoTiff, optimise_for_cloud
 from markovgis.results.zarr_store import create_store, write_chunks
@@ -56,7 +56,14 @@ class Rasters:
 
     def fill(self, layers_of: TileLayers, label: str) -> None:
         """Write every tile. `layers_of` gives each layer's name and values for a window."""
-        each_task(partial(self.encoder.encode_tile, layers_of), self.tiles, self.take, label)
+        write = self.encoder.encode_tile if active_client() else self._write_tile
+        each_task(partial(write, layers_of), self.tiles, self.take, label)
+
+    def _write_tile(self, layers_of: TileLayers, window: Window) -> dict[str, Blocks]:
+        """A thread appends each layer at once, so that a long record does not pile up."""
+        for name, values in layers_of(window):
+            self.take(self.encoder.encode(name, window, values))
+        return {}
 
     def take(self, encoded: Mapping[str, Blocks]) -> None:
         for name, blocks in encoded.items():
