@@ -112,11 +112,12 @@ def test_mistakes_are_refused_before_any_file_is_read(cli, arguments, message):
     assert message in cli(*arguments, "no-such-folder", code=2).err
 
 
-def test_a_cluster_gives_the_same_results(cli, surveys, expected, tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_same_results(cli, surveys, expected, tmp_path):
     scores = cli("backtest", surveys, "--json", "--horizon", 1).out
     with Cluster(tmp_path) as cluster, tiles_of(32, 512):
         on_cluster = ("--scheduler", cluster.address)
-        cli("forecast", surveys, "-o", tmp_path / "out", "--horizon", 2, *on_cluster)
+        with cluster.losing_a_worker():
+            cli("forecast", surveys, "-o", tmp_path / "out", "--horizon", 2, *on_cluster)
         assert cli("backtest", surveys, "--json", "--horizon", 1, *on_cluster).out == scores
         cli(
             "analyze",

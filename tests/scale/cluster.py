@@ -1,9 +1,13 @@
 """A real `dask scheduler` with separate `dask worker` processes, all on loopback."""
 
+import os
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager
+from unittest.mock import patch
 
-from distributed import Client
+from distributed import Client, Future
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
@@ -37,6 +41,23 @@ class Cluster:
     def tasks_done(self):
         """How many tasks the living workers have run."""
         return sum(self.client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    @contextmanager
+    def losing_a_worker(self):
+        """Kill a worker when the first result comes back, and replace it afterwards."""
+        victims = [max(self.client.run(os.getpid).values())]
+
+        def kill_after(future, *arguments, **keywords):
+            value = result(future, *arguments, **keywords)
+            if victims:
+                os.kill(victims.pop(), signal.SIGKILL)
+            return value
+
+        result = Future.result
+        with patch.object(Future, "result", kill_after):
+            yield
+        assert len(self.client.nthreads()) == 1
+        self.add_workers(1)
 
     def _start(self, *arguments):
         with (self.folder / f"{len(self.processes)}.log").open("w") as log:

@@ -1,9 +1,6 @@
 """On a cluster, results are those of a local run."""
 
-import os
-import signal
 import socket
-from contextlib import contextmanager
 
 import dask
 import numpy as np
@@ -12,7 +9,6 @@ import xarray as xr
 from distributed import Client
 
 import markovgis
-from markovgis import progress
 from markovgis.results.reading import Results
 from tests.support import random_states, write_stack
 
@@ -56,21 +52,9 @@ def test_the_command(cli, cluster, surveys, local, tmp_path, format):
 
 
 def test_a_worker_killed_midway(cluster, surveys, local, tmp_path):
-    victim, killed = max(cluster.client.run(os.getpid).values()), []
-
-    @contextmanager
-    def kill_after_first_result(label, total):
-        yield lambda: killed or killed.append(os.kill(victim, signal.SIGKILL))
-
     cube = markovgis.open_stack(surveys).chunk(y=512, x=512)
-    token = progress.display.set(kill_after_first_result)
-    try:
-        with Client(cluster.address):
-            markovgis.save(markovgis.analyze(cube, products=["transitions", "summary"]), tmp_path)
-    finally:
-        progress.display.reset(token)
-    assert len(cluster.client.nthreads()) == 1
-    cluster.add_workers(1)
+    with cluster.losing_a_worker(), Client(cluster.address):
+        markovgis.save(markovgis.analyze(cube, products=["transitions", "summary"]), tmp_path)
     check(tmp_path, local)
 
 

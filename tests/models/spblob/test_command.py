@@ -46,10 +46,11 @@ def test_threads_change_nothing(cli, folder, tmp_path):
     assert same_files(folder, tmp_path)
 
 
-def test_a_cluster_changes_nothing(cli, folder, tmp_path):
+def test_a_cluster_that_loses_a_worker_changes_nothing(cli, folder, tmp_path):
     with Cluster(tmp_path) as cluster:
-        cli(*RUN, *PLACE, "--scheduler", cluster.address, "-o", tmp_path / "out")
-        assert cluster.tasks_done() >= 8
+        with cluster.losing_a_worker():
+            cli(*RUN, *PLACE, "--scheduler", cluster.address, "-o", tmp_path / "out")
+        assert cluster.tasks_done() >= 4
     assert same_files(folder, tmp_path / "out")
 
 
