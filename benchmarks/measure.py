@@ -1,9 +1,7 @@
 """Timing whole processes, for the benchmarks beside this file. POSIX only."""
 
-import os
 import subprocess
 import sys
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,16 +15,21 @@ class Measured:
     printed: str
 
 
+# A child's peak memory starts from its parent's, so a small process stands between.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def python(*arguments: object) -> Measured:
-    start = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        printed = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"Failed: {' '.join(command)}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Measured(time.perf_counter() - start, usage.ru_maxrss * unit / 1e6, printed)
+    command = [sys.executable, "-c", LAUNCHER, sys.executable, *map(str, arguments)]
+    run = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
+    printed, _, figures = run.stdout.rstrip().rpartition("\n")
+    seconds, peak = map(float, figures.split())
+    return Measured(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, printed)
 
 
 def analyze(stack: object, out: Path, *options: str) -> Measured:
