@@ -140,7 +140,7 @@ def test_interval_for_years_saved_covers_the_truth():
 def test_users_own_arrays(form):
     cube = cube_of(random_states(2, (12, 3, 4)), range(1990, 2002))
     expected, actual = (markovgis.analyze(each, products="counts") for each in (cube, form(cube)))
-    np.testing.assert_array_equal(actual.to_array().values, expected.to_array().values)
+    np.testing.assert_array_equal(actual.to_dataarray().values, expected.to_array().values)
 
 
 def test_booleans():

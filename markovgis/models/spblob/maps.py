@@ -73,7 +73,7 @@ def _write_points(out: ResultsWriter, trees: pd.DataFrame, grid: Grid, planted: 
     names = {each.value: each.label for each in layers.CAUSE.legend.classes}
     table = trees.assign(
         cause=trees["cause_of_death"].map(names),
-        date_died=np.where(trees["year_died"] >= FIRST_AGE, date, np.datetime64("NaT")).astype(
+        date_died=np.where(trees["year_died"] >= FIRST_AGE, date, np.datetime64("NaT", "D")).astype(
             "M8[ms]"
         ),
     )

@@ -92,8 +92,9 @@ class RecordedExtremes:
         weather = weather.interpolated(LONGEST_BRIDGE)
         known = ~weather.missing
         recorded = to_fahrenheit(np.stack([weather.tmax, weather.tmin]))[:, known]
-        self._start = first.min() - 1  # the night before the survey cools from that day's high
-        dates = np.arange(self._start, (first + days).max() + 1)
+        day = np.timedelta64(1, "D")
+        self._start = first.min() - day  # the night before the survey cools from that day's high
+        dates = np.arange(self._start, (first + np.asarray(days) * day).max() + day)
         needed = np.zeros(len(dates), bool)
         for offset, length in zip((first - self._start).astype(int), days, strict=True):
             needed[offset - 1 : offset + length + 1] = True

@@ -136,7 +136,7 @@ def _summary(spots: Spots, course: Course) -> pd.DataFrame:
             "dead_end": dead[:, -1],
             "collapse_day": pd.Series(last_active + 1, dtype="Int64").where(last_active < days),
             "date_start": spots.date,
-            "date_end": spots.date + days,
+            "date_end": spots.date + np.timedelta64(days, "D"),
             "grows": growing.astype("int64"),
         }
     )

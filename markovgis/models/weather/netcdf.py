@@ -114,7 +114,7 @@ def open_netcdf(
                 "Give files of one grid."
             )
     start, end = min(each.dates[0] for each in variables), max(each.dates[-1] for each in variables)
-    dates = np.arange(start, end + 1)
+    dates = np.arange(start, end + np.timedelta64(1, "D"))
     tmin, tmax = (_series(variables, role, dates, source) for role in ("tmin", "tmax"))
     read_as = sorted(
         {f"{each.role} from {each.name!r} in {NAMES[each.packing.units]}" for each in variables}

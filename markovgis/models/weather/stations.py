@@ -132,7 +132,7 @@ def _dates(table: Table) -> np.ndarray:
     dates = starts + np.where(known, days.clip(-1, 400) - 1, 0).astype("timedelta64[D]")
     wrong = known & ((dates.astype(step) != starts) | (days % 1 > 0))
     table.refuse(wrong, "a day that is not in the calendar", "Correct or remove it.", day)
-    return np.where(known, dates, np.datetime64("NaT"))
+    return np.where(known, dates, np.datetime64("NaT", "D"))
 
 
 def _report(notes: list[str], message: str, outcome: str) -> None:
@@ -174,7 +174,7 @@ def _on_calendar(
         raise InputError(f"{source} has no dates. Give each row a date such as 2024-01-31.")
     _report(notes, table.describe_rows(~dated, "no date"), "They are left out.")
     table, dates, celsius = table.select(dated), dates[dated], celsius[:, dated]
-    calendar = np.arange(dates.min(), dates.max() + 1)
+    calendar = np.arange(dates.min(), dates.max() + np.timedelta64(1, "D"))
     index = (dates - calendar[0]).astype(int)
 
     low, high = np.full((2, len(calendar), 2), np.nan)

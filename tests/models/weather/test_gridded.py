@@ -38,7 +38,7 @@ def assembled(weather, year, window, size=500, fill_gaps=0):
 
 def check(weather, expected=GRID):
     assert weather.grid.bounds == approx(BOUNDS)
-    part = expected.sel(time="2004").isel(lat=slice(0, 2), lon=slice(1, 4)).to_array()
+    part = expected.sel(time="2004").isel(lat=slice(0, 2), lon=slice(1, 4)).to_dataarray()
     np.testing.assert_allclose(assembled(weather, 2004, Window(1, 0, 3, 2)), part, atol=1e-4)
 
 
@@ -183,7 +183,7 @@ def test_gaps_are_bridged_across_pieces_and_years(tmp_path):
     got = assembled(weather, 2004, weather.grid.whole, size=12, fill_gaps=3)
     expected = gappy.interpolate_na("time")
     expected.tmax[400:404, 1, 1] = np.nan  # a day too long
-    np.testing.assert_allclose(got, expected.sel(time="2004").to_array(), atol=1e-4)
+    np.testing.assert_allclose(got, expected.sel(time="2004").to_dataarray(), atol=1e-4)
 
 
 days = st.tuples(st.integers(0, 20), st.integers(0, 5), st.booleans(), st.booleans())
