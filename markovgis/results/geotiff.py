@@ -5,6 +5,7 @@ So GDAL writes only the header; finished blocks are appended, and tifffile recor
 """
 
 import threading
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -86,10 +87,25 @@ def optimise_for_cloud(path: Path) -> None:
                 overview_resampling="nearest",
                 bigtiff="if_safer",
             )
-        with tifffile.TiffFile(path) as tiff:
-            ends = [np.add(page.dataoffsets, page.databytecounts) for page in tiff.pages]
-    except (RasterioError, CPLE_BaseError, tifffile.TiffFileError) as error:
-        raise OSError(0, str(error), str(path)) from error
-    if not ends or any(end.min() == 0 or end.max() > path.stat().st_size for end in ends):
-        raise OSError(0, "it was cut short", str(path))
+        _check_blocks(path)
+    # rasterio raises SystemError when GDAL fails without giving a reason, as on a full disk.
+    except (
+        RasterioError,
+        CPLE_BaseError,
+        SystemError,
+        ValueError,
+        IndexError,
+        tifffile.TiffFileError,
+        zlib.error,
+    ) as error:
+        raise OSError(0, "GDAL could not finish it", str(path)) from error
     plain.unlink()
+
+
+def _check_blocks(path: Path) -> None:
+    """GDAL may carry on after a failed write, so every block must prove that it is whole."""
+    with tifffile.TiffFile(path) as tiff:
+        for page in [tiff.pages.first, *tiff.pages[1:]]:
+            for offset, size in zip(page.dataoffsets, page.databytecounts, strict=True):
+                tiff.filehandle.seek(offset)
+                zlib.decompress(tiff.filehandle.read(size))
