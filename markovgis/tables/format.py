@@ -6,7 +6,6 @@ from typing import Any, Self
 
 from markovgis.errors import InputError
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 LAYER_SUFFIXES = (".shp", ".gpkg", ".gdb", ".geojson", ".json", ".fgb", ".kml", ".kmz", ".gml")
 
