@@ -4,7 +4,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 BLOCK = 512  # the side of a block in an output file
-YEARS_PER_READ = 8
+YEARS_PER_READ = 8  # one pack of years; packs.py cannot be imported here, as it loads numba
 LARGEST_TILE = 2048 * 2048  # cells; smaller tiles spend their time opening files
 tile_cells: ContextVar[int] = ContextVar("tile_cells", default=LARGEST_TILE)
 

@@ -7,7 +7,6 @@ arrays in between: importing xarray and dask.array alone takes a quarter as long
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
 from rasterio.windows import Window
 
 from markovgis.chain.counts import Tally
@@ -16,7 +15,7 @@ from markovgis.chain.products import layer_values, status
 from markovgis.chain.transitions import fit
 from markovgis.layers.layer import Layer
 from markovgis.layers.markov import BACKDROP, STATUS, markov_layers
-from markovgis.packs import YEARS_PER_PACK, pack
+from markovgis.packs import pack
 from markovgis.results.blocks import Values
 from markovgis.results.history import history_layers
 from markovgis.results.writing import ResultsWriter
@@ -48,17 +47,12 @@ class _Job:
     packs: list[Layer]
 
     def layers_of(self, window: Window) -> Iterator[tuple[str, Values]]:
-        years, shape = self.stack.years, (window.height, window.width)
-        tally, packs = Tally(shape, years), iter(self.packs)
-        buffer = np.empty((min(self.years_per_read, len(years)), *shape), "uint8")
-        for start in range(0, len(years), self.years_per_read):
-            states = self.stack.read(window, slice(start, start + self.years_per_read), buffer)
-            for at in range(0, len(states), YEARS_PER_PACK):
-                some = states[at : at + YEARS_PER_PACK]
-                packed = pack(some)
-                tally.add_pack(packed, len(some))
-                for plane in packed:
-                    yield next(packs).name, plane
+        tally, packs = Tally((window.height, window.width), self.stack.years), iter(self.packs)
+        for years, states in self.stack.read_years(window, self.years_per_read):
+            packed = pack(states)
+            tally.add_pack(packed, len(years))
+            for plane in packed:
+                yield next(packs).name, plane
         kinds = sort_into_kinds(tally.counts)
         chain = fit(kinds.counts, self.settings.confidence)
         for name, table in layer_values(chain, self.settings):

@@ -17,7 +17,7 @@ from markovgis.chain.forecast import Forecaster, reach
 from markovgis.chain.record import Record
 from markovgis.chain.scores import Scorer, Scores
 from markovgis.errors import InputError
-from markovgis.jobs.forecasting import each_year, gathering
+from markovgis.jobs.forecasting import gathering
 from markovgis.jobs.halos import PIECE, Haloed, halo_tiling, sum_over
 from markovgis.limits import check_whole
 from markovgis.parallel import map_tasks
@@ -139,7 +139,7 @@ class BacktestJob:
         self, window: Window, count: int
     ) -> Iterator[tuple[int, np.ndarray, dict[int, np.ndarray]]]:
         waiting: deque[tuple[int, np.ndarray]] = deque()
-        for year, states in each_year(self.stack, window, self.years_per_read):
+        for year, states in self.stack.each_year(window, self.years_per_read):
             waiting.append((year, states.copy()))
             if len(waiting) > count:
                 yield *waiting.popleft(), dict(waiting)

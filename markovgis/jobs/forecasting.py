@@ -1,7 +1,7 @@
 """From a stack to a forecast, in two passes: one to fit the whole map, and one to apply the fit."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -18,7 +18,7 @@ from markovgis.chain.neighbours import MEMORY
 from markovgis.chain.record import Record
 from markovgis.errors import InputError, warn
 from markovgis.jobs.expected_area import AreaTotals, PatchSums, patch_sums
-from markovgis.jobs.halos import Haloed, halo_tiling, history_of, read_years, sum_over
+from markovgis.jobs.halos import Haloed, halo_tiling, history_of, sum_over
 from markovgis.layers.forecast import forecast_layers
 from markovgis.parallel import each_task
 from markovgis.results.blocks import Blocks
@@ -111,7 +111,7 @@ class ForecastJob:
         stack, method = self.stack, self.settings.method
         tile, record = Haloed.around(window, self.halo, stack.grid.shape), None
         tally = Tally((window.height, window.width), stack.years) if method == "cell" else None
-        for years, states in read_years(stack, tile.outer, self.tiling.years):
+        for years, states in stack.read_years(tile.outer, self.tiling.years):
             for year, survey in zip(years, states, strict=True):
                 record = record.advance(year, survey) if record else Record.start(year, survey)
             if tally:
@@ -129,14 +129,9 @@ class ForecastJob:
         return out
 
 
-def each_year(stack: Stack, window: Window, at_once: int) -> Iterator[tuple[int, np.ndarray]]:
-    for years, states in read_years(stack, window, at_once):
-        yield from zip(years, states, strict=True)
-
-
 def _gather(stack: Stack, at_once: int, halo: int, sampled: set[int], window: Window) -> Evidence:
     tile = Haloed.around(window, halo, stack.grid.shape)
-    surveys, pairs = each_year(stack, tile.outer, at_once), {}
+    surveys, pairs = stack.each_year(tile.outer, at_once), {}
     record = Record.start(*next(surveys))
     for year, states in surveys:
         if year == record.year + 1:

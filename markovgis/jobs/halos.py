@@ -10,7 +10,7 @@ import numpy as np
 from rasterio.windows import Window
 
 from markovgis.chain.sampling import Place
-from markovgis.packs import YEARS_PER_PACK, pack
+from markovgis.packs import pack
 from markovgis.parallel import each_task
 from markovgis.results.history import history_layers
 from markovgis.stack.base import Stack
@@ -76,20 +76,8 @@ def halo_tiling(stack: Stack, halo: int, shrink: int = 1) -> Tiling:
         tile_cells.reset(usual)
 
 
-def read_years(
-    stack: Stack, window: Window, at_once: int
-) -> Iterator[tuple[list[int], np.ndarray]]:
-    """Years and their states, a pack's worth at a time. Each array is reused for the next."""
-    buffer = np.empty((min(at_once, len(stack.years)), window.height, window.width), "uint8")
-    for start in range(0, len(stack.years), at_once):
-        states = stack.read(window, slice(start, start + at_once), buffer)
-        for at in range(0, len(states), YEARS_PER_PACK):
-            some = states[at : at + YEARS_PER_PACK]
-            yield stack.years[start + at : start + at + len(some)], some
-
-
 def history_of(years: Sequence[int], states: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
-    """One step of `read_years` as the named planes of a results folder's history."""
+    """One step of `Stack.read_years` as the named planes of a results folder's history."""
     return zip((layer.name for layer in history_layers(years)), pack(states), strict=True)
 
 

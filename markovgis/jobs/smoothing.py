@@ -15,7 +15,7 @@ from markovgis.chain.shrinkage import Halves, Shrinkage
 from markovgis.chain.transitions import Chain, fit
 from markovgis.chain.windows import WIDE
 from markovgis.errors import ResultsError, warn
-from markovgis.jobs.halos import Haloed, halo_tiling, history_of, read_years, sum_over
+from markovgis.jobs.halos import Haloed, halo_tiling, history_of, sum_over
 from markovgis.layers.markov import BACKDROP, STATUS
 from markovgis.layers.smoothed import smoothed_layers
 from markovgis.phrases import counted
@@ -49,7 +49,7 @@ def smoothed_chain(results: Results, window: Window) -> Chain:
     history = results.history()
     tile = Haloed.around(window, WIDE, history.grid.shape)
     tally = Tally((tile.outer.height, tile.outer.width), history.years)
-    for _, states in read_years(history, tile.outer, history.tiling().years):
+    for _, states in history.read_years(tile.outer, history.tiling().years):
         tally.add(states)
     return shrinkage.chain(tally.counts, tile.core, Settings.from_json(results.options).confidence)
 
@@ -81,7 +81,7 @@ class SmoothingJob:
         stack, settings = self.stack, self.settings
         tile = Haloed.around(window, WIDE, stack.grid.shape)
         tally = Tally((tile.outer.height, tile.outer.width), stack.years)
-        for years, states in read_years(stack, tile.outer, self.tiling.years):
+        for years, states in stack.read_years(tile.outer, self.tiling.years):
             tally.add(states)
             if history:
                 yield from history_of(years, states[:, *tile.core])
@@ -102,7 +102,7 @@ def _halves(stack: Stack, at_once: int, halfway: int, window: Window) -> Halves:
     """`halfway` is the first year to end a pair in the later half."""
     tile = Haloed.around(window, WIDE, stack.grid.shape)
     tally = Tally((tile.outer.height, tile.outer.width), stack.years)
-    for years, states in read_years(stack, tile.outer, at_once):
+    for years, states in stack.read_years(tile.outer, at_once):
         if halfway in years:
             early = tally.add(states[: years.index(halfway)]).counts.copy()
             states = states[years.index(halfway) :]

@@ -62,10 +62,8 @@ def _write_years(out: ResultsWriter, stack: Stack) -> None:
 
 
 def _years_of(stack: Stack, at_once: int, window: Window) -> Iterator[tuple[str, np.ndarray]]:
-    for start in range(0, len(stack.years), at_once):
-        some = slice(start, start + at_once)
-        for year, states in zip(stack.years[some], stack.read(window, some), strict=True):
-            yield f"survey_{year}", states
+    for year, states in stack.each_year(window, at_once):
+        yield f"survey_{year}", states
 
 
 def _write_bands(path: Path, stack: Stack) -> None:

@@ -1,7 +1,7 @@
 """A series of yearly surveys on one grid, read a window at a time."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -87,6 +87,20 @@ class Stack:
         if inside is not None:
             np.copyto(out, UNKNOWN, where=~inside)
         return out
+
+    def read_years(self, window: Window, at_once: int) -> Iterator[tuple[list[int], np.ndarray]]:
+        """Years and their states, a pack's worth at a time. Each array is reused for the next."""
+        years = self.years
+        buffer = np.empty((min(at_once, len(years)), window.height, window.width), "uint8")
+        for start in range(0, len(years), at_once):
+            states = self.read(window, slice(start, start + at_once), buffer)
+            for at in range(0, len(states), YEARS_PER_READ):
+                some = states[at : at + YEARS_PER_READ]
+                yield years[start + at : start + at + len(some)], some
+
+    def each_year(self, window: Window, at_once: int) -> Iterator[tuple[int, np.ndarray]]:
+        for years, states in self.read_years(window, at_once):
+            yield from zip(years, states, strict=True)
 
     def provenance(self) -> dict[str, Any]:
         """The entries of run.json that tell where the surveys came from."""
