@@ -16,7 +16,7 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from markovgis.models.spblob.records import ADULT, EGG, LARVA, NEVER, PUPA, STAGES, TENERAL, UPDATES
+from markovgis.models.spblob.dtypes import ADULT, EGG, LARVA, NEVER, PUPA, STAGES, TENERAL, UPDATES
 
 kernel = njit(nogil=True, cache=True, error_model="numpy")
 

@@ -7,8 +7,8 @@ from numpy.random import Generator
 from scipy.special import ndtr
 
 from markovgis.errors import InputError, warn
+from markovgis.models.spblob.dtypes import DAY, UPDATES
 from markovgis.models.spblob.parameters import Parameters
-from markovgis.models.spblob.records import DAY, UPDATES
 from markovgis.models.weather import DailyWeather
 
 YEAR = 365

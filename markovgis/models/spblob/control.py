@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from markovgis.compute.limits import check_whole
 from markovgis.errors import InputError
 from markovgis.models.checks import check_between
-from markovgis.models.spblob.records import NEVER
+from markovgis.models.spblob.dtypes import NEVER
 from markovgis.models.spblob.stand import Stand
 
 METHODS = CUT_AND_LEAVE, SALVAGE = ("cut-and-leave", "salvage")

@@ -9,12 +9,12 @@ from numpy.random import Generator
 
 from markovgis.errors import InputError
 from markovgis.layers.spblob import Cause
-from markovgis.models.spblob import beetles, climate, growth, records
+from markovgis.models.spblob import beetles, climate, dtypes, growth
 from markovgis.models.spblob.climate import YEAR
 from markovgis.models.spblob.control import Control, Crew
+from markovgis.models.spblob.dtypes import NEVER
 from markovgis.models.spblob.parameters import Parameters
 from markovgis.models.spblob.planting import plant
-from markovgis.models.spblob.records import NEVER
 from markovgis.models.spblob.stand import JUVENILE_YEARS, Stand
 
 FIRST_AGE = JUVENILE_YEARS + 1
@@ -56,7 +56,7 @@ class Life:
         self.cause = np.where(survives & self.planted, Cause.ALIVE, Cause.JUVENILE)
         self.year_died = np.where(self.alive, 0, JUVENILE_YEARS)
         self.entries_at_death = np.zeros(self.g0.size, int)  # over the year of death
-        self.trees = np.zeros(self.g0.size, records.TREE)
+        self.trees = np.zeros(self.g0.size, dtypes.TREE)
         self.trees["r0"] = self.r0
         self.trees["struck_on"] = self.trees["felled_on"] = NEVER
         self.trees["dead_on"] = self.trees["closed_on"] = np.where(self.alive, NEVER, -1)
@@ -67,7 +67,7 @@ class Life:
         if self._weather is None and self.immigration.any():
             self._weather = climate.simulated_weather(stand.temperature, years, model, weather_rng)
         self._strikes = climate.strikes_a_day(self.g0.size * stand.acres_a_tree, model)
-        self._cohorts = np.zeros(0, records.COHORT)
+        self._cohorts = np.zeros(0, dtypes.COHORT)
         self._eggs = np.zeros((0, self.g0.size), np.int32)
         self.predators = 0.0  # P, of `Parameters.predator_response`
         self.control = scenario.control
@@ -162,10 +162,10 @@ class Life:
         trees["resin"] = self.r0 * model.struck_resin_kept**days_struck
 
         # Rows that no cohort uses are never touched, and so take no memory.
-        cohorts = np.concatenate([self._cohorts, np.zeros(YEAR, records.COHORT)])
+        cohorts = np.concatenate([self._cohorts, np.zeros(YEAR, dtypes.COHORT)])
         eggs = np.zeros((len(cohorts), len(trees)), np.int32)
         eggs[: len(self._eggs)] = self._eggs
-        self.ledger = np.zeros((YEAR, records.UPDATES), records.LEDGER)
+        self.ledger = np.zeros((YEAR, dtypes.UPDATES), dtypes.LEDGER)
         rules, standing = rules_of(model), np.flatnonzero(trees["standing"])
         rules["escape_from_predators"] /= 1 + model.predator_response * self.predators
         start = 0
@@ -202,8 +202,8 @@ def stride_of(stand: Stand, model: Parameters) -> float:
 
 
 def rules_of(model: Parameters) -> np.void:
-    values = tuple(getattr(model, name) for name in records.RULES.names or ())
-    return np.array([values], records.RULES)[0]
+    values = tuple(getattr(model, name) for name in dtypes.RULES.names or ())
+    return np.array([values], dtypes.RULES)[0]
 
 
 def _immigration(scenario: Scenario, years: int, rng: Generator) -> np.ndarray:

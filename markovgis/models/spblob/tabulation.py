@@ -8,7 +8,7 @@ import pandas as pd
 
 from markovgis.compute.progress import Advance
 from markovgis.layers.spblob import Cause, by_beetles
-from markovgis.models.spblob import records
+from markovgis.models.spblob import dtypes
 from markovgis.models.spblob.climate import DAY_OF_YEAR, YEAR
 from markovgis.models.spblob.control import SALVAGE
 from markovgis.models.spblob.growth import BASAL_AREA_FACTOR, merchantable_volume
@@ -67,7 +67,7 @@ def live(scenario: Scenario, seed: Sequence[int], each_year: Advance | None = No
         stand_table(np.concatenate(years)),
         tree_table(life).assign(spot=spot[life.inside]),
         pd.concat(
-            days or [_daily(np.zeros((0, records.UPDATES), records.LEDGER), 0)], ignore_index=True
+            days or [_daily(np.zeros((0, dtypes.UPDATES), dtypes.LEDGER), 0)], ignore_index=True
         ),
         _spot_table(life, spot, founders),
         np.array(activity),
@@ -123,7 +123,7 @@ def tree_table(life: Life) -> pd.DataFrame:
     trees, cause = life.trees, life.cause
     struck = np.isin(cause, (Cause.LIGHTNING, Cause.BEETLES_AFTER_LIGHTNING))
     row, column = _positions(life, np.arange(cause.size))
-    felled = trees["felled_on"] < records.NEVER
+    felled = trees["felled_on"] < dtypes.NEVER
     sold = felled & bool(life.control and life.control.method == SALVAGE)
     columns = {
         "row": row,
@@ -150,12 +150,12 @@ def _positions(life: Life, places: np.ndarray) -> np.ndarray:
 
 
 def _daily(ledger: np.ndarray, age: int) -> pd.DataFrame:
-    flows = records.GAINS + records.LOSSES + records.EVENTS
+    flows = dtypes.GAINS + dtypes.LOSSES + dtypes.EVENTS
     return pd.DataFrame(
         {
             "age": np.full(len(ledger), age),
             "day": DAY_OF_YEAR[: len(ledger)],
-            **{name: ledger[name][:, -1] for name in records.POPULATION},
+            **{name: ledger[name][:, -1] for name in dtypes.POPULATION},
             **{name: ledger[name].sum(axis=1) for name in flows},
         }
     )
@@ -170,7 +170,7 @@ def _spot_table(life: Life, spot: np.ndarray, founders: np.ndarray) -> pd.DataFr
             "column": column,
             "first_age": life.year_died[founders],
             "first_day": DAY_OF_YEAR[life.trees["dead_on"][founders] % YEAR],
-            "from_struck_tree": (life.trees["struck_on"][founders] < records.NEVER).astype(int),
+            "from_struck_tree": (life.trees["struck_on"][founders] < dtypes.NEVER).astype(int),
             "trees": np.bincount(spot[life.inside], minlength=len(founders) + 1)[1:],
         }
     )

@@ -11,9 +11,9 @@ from pytest import approx
 from scipy import stats
 
 from markovgis.layers.spblob import Cause
-from markovgis.models.spblob import Parameters, Stand, beetles, climate, records, simulate
+from markovgis.models.spblob import Parameters, Stand, beetles, climate, dtypes, simulate
 from markovgis.models.spblob.control import Control
-from markovgis.models.spblob.records import NEVER
+from markovgis.models.spblob.dtypes import NEVER
 from markovgis.models.spblob.replicate import Life, Scenario, rules_of
 from markovgis.models.spblob.spots import find_spots, neighbour_share
 
@@ -21,7 +21,7 @@ MODEL = Parameters.published()
 
 
 def row_of_trees(count, **fields):
-    trees = np.zeros(count, records.TREE)
+    trees = np.zeros(count, dtypes.TREE)
     usual = {"standing": True, "r0": 1.5, "resin": 1.5, "bole": 10}
     never = dict.fromkeys(("struck_on", "dead_on", "closed_on"), NEVER)
     for name, value in {**usual, **never, **fields}.items():
@@ -33,8 +33,8 @@ def run(trees, days, degrees=25.0, model=MODEL, seed=1):
     """Days at a steady temperature, with no immigration. Gives the ledger."""
     steady = np.full(365, degrees)
     rates = climate.daily_rates(steady, steady, 30, 0, model)[:days]
-    cohorts, eggs = np.zeros(days, records.COHORT), np.zeros((days, len(trees)), np.int32)
-    ledger, places = np.zeros((days, 4), records.LEDGER), np.arange(len(trees))
+    cohorts, eggs = np.zeros(days, dtypes.COHORT), np.zeros((days, len(trees)), np.int32)
+    ledger, places = np.zeros((days, 4), dtypes.LEDGER), np.arange(len(trees))
     beetles.run_year(
         default_rng(seed),
         trees,
@@ -196,9 +196,7 @@ def test_beetles_balance_at_every_update(seed, degrees, rows, repulsion, control
         return sum(ledger[name] for name in names)
 
     assert ledger["immigrants"].sum() > 500
-    assert (
-        total(records.POPULATION) == np.cumsum(total(records.GAINS) - total(records.LOSSES))
-    ).all()
+    assert (total(dtypes.POPULATION) == np.cumsum(total(dtypes.GAINS) - total(dtypes.LOSSES))).all()
     assert min(ledger[name].min() for name in ledger.dtype.names) >= 0
 
 

@@ -9,9 +9,9 @@ from pytest import approx
 
 from markovgis.layers.spblob import Cause, by_beetles
 from markovgis.models import spblob
-from markovgis.models.spblob import records
+from markovgis.models.spblob import dtypes
 from markovgis.models.spblob.control import Control
-from markovgis.models.spblob.records import NEVER
+from markovgis.models.spblob.dtypes import NEVER
 from markovgis.models.spblob.replicate import Life, Scenario
 
 STAND = spblob.Stand(harvest_age=23)
@@ -29,7 +29,7 @@ def planted_spot(control, size):
     trees["bole"] = 10
     trees["beetle_killed"][kills], trees["parents"][kills] = True, 7
     trees["dead_on"][kills] = np.arange(len(kills))
-    cohorts, eggs = np.zeros(2, records.COHORT), np.zeros((2, len(trees)), np.int32)
+    cohorts, eggs = np.zeros(2, dtypes.COHORT), np.zeros((2, len(trees)), np.int32)
     cohorts["alive"][1], eggs[1, kills] = 100 * len(kills), 100
     today, hauled = 14, 0
     while today < 100:
