@@ -13,7 +13,7 @@ from rasterio.windows import Window
 
 from markovgis.errors import ResultsError
 from markovgis.forecasting.outlook import Raster
-from markovgis.geo.grid import Grid
+from markovgis.geo.grid import Grid, layer_crs
 from markovgis.layers import Layer
 from markovgis.layers.markov import BACKDROP
 from markovgis.layers.swatches import Swatch, classed
@@ -111,7 +111,6 @@ def classify_vector(results: Results, entry: dict[str, Any]) -> ClassifiedMap:
     """Points or polygons, classed by the field that an entry of run.json's `vectors` names."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
-    from rasterio.crs import CRS
 
     from markovgis.results.transaction import RUN, check_names
 
@@ -128,8 +127,7 @@ def classify_vector(results: Results, entry: dict[str, Any]) -> ClassifiedMap:
     if frame.empty:
         raise ResultsError(f"{path} holds no features, so there is nothing to draw.")
     west, south, east, north = frame.total_bounds
-    unplaced = frame.crs is None or frame.crs.name.startswith("Undefined")
-    crs = None if unplaced else CRS.from_wkt(frame.crs.to_wkt())
+    crs = layer_crs(frame.crs)
     # Shapes in a row, or a single point, still need a map with two dimensions.
     side = max(east - west, north - south) or (0.01 if crs and crs.is_geographic else 1000)
     width, height = (max(span, side / 3) + side / 25 for span in (east - west, north - south))

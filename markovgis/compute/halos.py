@@ -12,6 +12,12 @@ from markovgis.compute.tiling import BLOCK
 PIECE = 256  # the side of the pieces that floating-point work is done in, to stay in cache
 
 
+def within(inner: Window, outer: Window) -> tuple[slice, slice]:
+    """Where the inner window lies in an array of the outer one."""
+    top, left = inner.row_off - outer.row_off, inner.col_off - outer.col_off
+    return np.s_[top : top + inner.height, left : left + inner.width]
+
+
 class Place(NamedTuple):
     core: tuple[slice, slice]  # the cells to draw from, in arrays that also hold a halo
     corner: tuple[int, int]  # the row and column of those arrays' first cell in the whole grid
@@ -40,10 +46,7 @@ class Haloed:
 
     @property
     def core(self) -> tuple[slice, slice]:
-        """Where the inner window lies in an array of the outer one."""
-        top = self.inner.row_off - self.outer.row_off
-        left = self.inner.col_off - self.outer.col_off
-        return np.s_[top : top + self.inner.height, left : left + self.inner.width]
+        return within(self.inner, self.outer)
 
     @property
     def place(self) -> Place:

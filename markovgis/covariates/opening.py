@@ -16,7 +16,7 @@ from rasterio.windows import Window
 from markovgis.covariates.driver import ALWAYS, Driver, Plane
 from markovgis.covariates.planes import Band, Points, Polygons, Resampled, under, without_fills
 from markovgis.errors import InputError, warn
-from markovgis.geo.grid import Grid, parse_crs
+from markovgis.geo.grid import Grid, layer_crs, parse_crs
 from markovgis.geo.polygons import moved_to, polygons_of
 from markovgis.layers.legend import Legend, categories, colours, ranges
 from markovgis.phrases import counted, some_of, year_spans
@@ -182,9 +182,8 @@ def _of_polygons(driver: Driver, table: Table, request: _Request, grid: Grid) ->
     shapes = polygons_of(table.geometry.to_numpy())
     if shapely.is_empty(shapes).all():
         raise InputError(f"{table.source} holds no polygons. Give outlines, or a raster.")
-    field, crs = _field(table, table.columns, request), table.geometry.crs
-    crs = None if crs is None or crs.name.startswith("Undefined") else CRS.from_wkt(crs.to_wkt())
-    crs = crs or request.crs
+    field = _field(table, table.columns, request)
+    crs = layer_crs(table.geometry.crs) or request.crs
     if crs and grid.crs:
         shapes = moved_to(shapes, crs, grid)
     elif crs or grid.crs:

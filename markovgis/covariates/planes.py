@@ -14,6 +14,7 @@ from rasterio.features import rasterize
 from rasterio.warp import reproject, transform_bounds
 from rasterio.windows import Window, intersect, intersection
 
+from markovgis.compute.halos import within
 from markovgis.compute.tiling import BLOCK
 from markovgis.covariates.driver import Plane
 from markovgis.geo.grid import Grid
@@ -45,11 +46,7 @@ class Band:
 
     def __call__(self, window: Window) -> np.ndarray:
         reader, encoding = self.reader, self.reader.encodings[self.band]
-        if reader.south_up:
-            top = reader.grid.shape[0] - window.row_off - window.height
-            window = Window(window.col_off, top, window.width, window.height)
-        [stored], hidden = reader.stored([self.band], window)
-        missing = encoding.missing(stored) | (False if hidden is None else hidden[0])
+        stored, missing = reader.stored_and_missing(self.band, reader.stored_window(window))
         values = without_fills(encoding.real(stored), self.nodata)
         values[missing] = np.nan
         return values[::-1] if reader.south_up else values
@@ -116,7 +113,7 @@ class Resampled:
             for column in range(left - left % side, right, side):
                 block = intersection(Window(column, row, side, side), self.grid.whole)
                 shared = intersection(block, window)
-                out[_within(shared, window)] = self._block(block)[_within(shared, block)]
+                out[within(shared, window)] = self._block(block)[within(shared, block)]
         return out
 
     def _block(self, block: Window) -> np.ndarray:
@@ -154,8 +151,3 @@ def under(source: Grid, grid: Grid, clipped: bool = True) -> Window:
         return window
     on = intersect(window, source.whole)
     return intersection(window, source.whole) if on else Window(0, 0, 0, 0)
-
-
-def _within(inner: Window, outer: Window) -> tuple[slice, slice]:
-    top, left = inner.row_off - outer.row_off, inner.col_off - outer.col_off
-    return np.s_[top : top + inner.height, left : left + inner.width]

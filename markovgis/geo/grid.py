@@ -38,6 +38,11 @@ def parse_crs(crs: Any) -> CRS:
         ) from error
 
 
+def layer_crs(crs: Any) -> CRS | None:
+    """From a vector layer's. A GeoPackage that has none calls it "Undefined"."""
+    return None if crs is None or crs.name.startswith("Undefined") else CRS.from_wkt(crs.to_wkt())
+
+
 @lru_cache  # a CRS with no code is looked for in all of PROJ's database
 def crs_name(crs: CRS | None) -> str:
     if crs is None:

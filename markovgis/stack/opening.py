@@ -24,7 +24,7 @@ from markovgis.stack.gridded.values import ValueReader
 from markovgis.stack.gridded.year_values import IF_YEARS, YearValues
 from markovgis.stack.options import StackOptions
 from markovgis.stack.rule import Encoding, Rule
-from markovgis.stack.survey_options import SurveyOptions
+from markovgis.stack.survey_options import SurveyOptions, as_list
 from markovgis.states import INFESTED, check_consecutive
 
 
@@ -101,9 +101,7 @@ def assemble(
         note = f"Land outside {options.mask} is read as unknown."
         inside = _mask(options, stack.grid)
         stack = replace(stack, inside=inside, notes=[*stack.notes, note])
-    areas = options.surveyed_area
-    others = [options.mask, options.align, options.boundaries]
-    others += areas if isinstance(areas, list | tuple) else [areas]
+    others = [options.mask, options.align, options.boundaries, *as_list(options.surveyed_area)]
     return replace(
         stack,
         options={**options.to_json(), **stack.options},

@@ -11,7 +11,7 @@ from rasterio.crs import CRS
 
 from markovgis.errors import InputError, warn
 from markovgis.geo.geodesy import Geodesy
-from markovgis.geo.grid import Grid
+from markovgis.geo.grid import Grid, layer_crs
 from markovgis.geo.polygons import cut_finely, moved_to, polygons_of
 from markovgis.stack.discovery import KINDS
 
@@ -78,9 +78,7 @@ def read_zones(
     field = table.find(USUAL_NAMES, name_field) or _most_telling(table)
     texts = table.text(field).tolist() if field else [""] * len(table)
     names = [text or f"Zone {number}" for number, text in enumerate(texts, 1)]
-    crs = table.geometry.crs
-    undefined = crs is None or crs.name.startswith("Undefined")  # GeoPackage's word for none
-    return Zones(table, names, shapes, None if undefined else CRS.from_wkt(crs.to_wkt()))
+    return Zones(table, names, shapes, layer_crs(table.geometry.crs))
 
 
 def optional_zones(

@@ -16,7 +16,7 @@ NAMES = {"C": "Celsius", "F": "Fahrenheit", "K": "Kelvin"}
 LIMITS = {"C": (-90.0, 60.0), "F": (-130.0, 140.0), "K": (183.15, 333.15)}
 _MISSING_CODES = (-99.0, -99.9, -99.99)  # every other usual code is outside all the limits
 _STRAY_SHARE = 0.02  # this many impossible values are slips; more mean that the unit is wrong
-_TENTHS = re.compile(r"tenth|0[.,]1|[/x*] ?10")
+_TENTHS = re.compile(r"tenths?|0[.,]1|[/x*] ?10", re.IGNORECASE)
 _WIDEST_RANGE_F = 45  # between tmin and tmax on a typical day: 25 °C, or 4.5 °C if they are tenths
 _LABEL = re.compile(r"(?:^|[^a-z]|deg(?:rees?)?|t?m(?:in|ax)|temp)([cfk])[\W_]*$")
 
@@ -117,7 +117,7 @@ def in_tenths(
     stated = stated and stated.upper()
     for label in labels:
         if _TENTHS.search(label.casefold()):
-            named = units_in_label(re.sub(r"(?i)tenths?|0[.,]1|[/x*] ?10", " ", label))
+            named = units_in_label(_TENTHS.sub(" ", label))
             return stated or named or ("C" if ghcn else None)
     real = _measured(values)
     if not real.size or (real % 1).any() or any(map(units_in_label, labels)):

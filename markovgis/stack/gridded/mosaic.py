@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 from rasterio.windows import Window, intersect, intersection
 
+from markovgis.compute.halos import within
 from markovgis.errors import InputError
 from markovgis.geo.grid import Grid, crs_name
 from markovgis.phrases import counted, some_of, year_spans
@@ -31,11 +32,10 @@ class Mosaic(Reader):
             if intersect(place, window):
                 shared = intersection(place, window)
                 states = np.empty((len(bands), shared.height, shared.width), "uint8")
-                reader.read(
-                    [self.bands[band][at] for band in bands], _within(shared, place), states
-                )
+                in_tile = Window.from_slices(*within(shared, place))
+                reader.read([self.bands[band][at] for band in bands], in_tile, states)
                 # As signed bytes, unknown < uninfested < infested.
-                part = out[(slice(None), *_within(shared, window).toslices())].view("int8")
+                part = out[:, *within(shared, window)].view("int8")
                 np.maximum(part, states.view("int8"), out=part)
 
 
@@ -131,8 +131,3 @@ def _placed(
             "to resample the tiles to one grid."
         )
     return AlignedReader(tile.reader, part)
-
-
-def _within(window: Window, frame: Window) -> Window:
-    left, top = window.col_off - frame.col_off, window.row_off - frame.row_off
-    return Window(left, top, window.width, window.height)

@@ -52,10 +52,15 @@ class ValueReader(Reader):
         flip = Affine(1, 0, 0, 0, -1, grid.shape[0])
         return replace(grid, transform=grid.transform * flip) if self.south_up else grid
 
+    def stored_window(self, window: Window) -> Window:
+        """Where a window of `grid` lies in the file."""
+        if not self.south_up:
+            return window
+        top = self.grid.shape[0] - window.row_off - window.height
+        return Window(window.col_off, top, window.width, window.height)
+
     def read(self, bands: Sequence[int], window: Window, out: np.ndarray) -> None:
-        if self.south_up:
-            top = self.grid.shape[0] - window.row_off - window.height
-            window, out = Window(window.col_off, top, window.width, window.height), out[:, ::-1]
+        window, out = self.stored_window(window), out[:, ::-1] if self.south_up else out
         in_place = self.dtype == out.dtype and out.flags.c_contiguous
         step = len(bands) if self.interleaved or in_place else 1
         for start in range(0, len(bands), step):
