@@ -266,6 +266,13 @@ class Vector(Input):
         return sources.features_file(job, self.name)
 
 
+class VectorOrExample(Vector):
+    """Left blank, a model runs its bundled example."""
+
+    def arguments(self, job: Job) -> list[str]:
+        return super().arguments(job) or ["--example"]
+
+
 class Field(Input):
     """A column of the Vector input named `of`."""
 

@@ -63,10 +63,15 @@ def name_of(entry: Entry) -> str:
     )
 
 
+def in_series(entry: Entry) -> bool:
+    """Whether it is one year of an animation. A forecast's years are maps in their own right."""
+    return "year" in entry and entry["product"] != FORECAST
+
+
 def heading_of(entry: Entry) -> str:
     """What the entry's product is called."""
     product = entry["product"]
-    if "year" in entry and product != FORECAST:
+    if in_series(entry):
         subject = re.sub(r", at age \d+$", "", name_of(entry).partition(": ")[2])
         return f"{subject or product}, year by year"
     return PRODUCT_TITLES.get(product, product.replace("_", " ").capitalize() or "Maps")

@@ -56,7 +56,7 @@ def load(project: QgsProject, folder: Path, title: str = "", show: str = "") -> 
     sizes = Counter(map(first_maps.heading_of, entries))
     for entry, layer in zip(entries, layers):
         heading = first_maps.heading_of(entry)
-        series = whole and "year" in entry and entry["product"] != FORECAST
+        series = whole and first_maps.in_series(entry)
         if not whole:
             heading = _place_of(run, entry)
         elif not (series or (entry["product"] and sizes[heading] > 1 and len(sizes) > 1)):

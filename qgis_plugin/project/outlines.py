@@ -15,13 +15,14 @@ from qgis.PyQt.QtGui import QColor
 
 from ..bindings import OVER_POINT, present
 
+BOUNDARY = "70,70,70,255", 0.15  # a line's colour and width
 NAMES = ("zone", "name", "county", "nom", "label")
 
 
 def style_of(layer: QgsVectorLayer) -> str:
     """A style to print the layer in. The layer itself keeps its own, and any labels of its own."""
     copy = present(layer.clone())
-    outline(copy, "70,70,70,255", 0.15)
+    outline(copy, *BOUNDARY)
     if not copy.labelsEnabled() and (field := _name_field(layer)):
         label(copy, field)
     style = QgsMapLayerStyle()
@@ -30,8 +31,12 @@ def style_of(layer: QgsVectorLayer) -> str:
 
 
 def outline(layer: QgsVectorLayer, colour: str, width: float, fill: str = "0,0,0,0") -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol(colour, width, fill)))
+
+
+def symbol(colour: str, width: float, fill: str) -> QgsFillSymbol:
     look = {"color": fill, "outline_color": colour, "outline_width": str(width)}
-    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
+    return present(QgsFillSymbol.createSimple(look))
 
 
 def label(layer: QgsVectorLayer, field: str, size: float = 6) -> None:

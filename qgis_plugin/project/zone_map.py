@@ -63,5 +63,4 @@ def _classes(values: list[float], scale: float) -> list[QgsRendererRange]:
 
 
 def _fill(colour: str) -> QgsFillSymbol:
-    look = {"color": colour, "outline_color": "70,70,70,255", "outline_width": "0.15"}
-    return present(QgsFillSymbol.createSimple(look))
+    return outlines.symbol(*outlines.BOUNDARY, fill=colour)

@@ -155,7 +155,7 @@ class Presenter(QObject):
             families.setdefault(first_maps.heading_of(entry), []).append(entry)
         menus: list[Action] = []
         for heading, entries in families.items():
-            series = "year" in entries[0] and entries[0]["product"] != first_maps.FORECAST
+            series = first_maps.in_series(entries[0])
             every = [adding("Every year, to play", *entries)] if series and entries[1:] else []
             singles = (adding(str(e["year"]) if series else e["title"], e) for e in entries)
             menus.append((heading, [*every, *singles]))

@@ -10,8 +10,7 @@ from typing import Any, cast
 
 from qgis.core import QgsMapLayer
 from qgis.gui import QgisInterface, QgsFileWidget
-from qgis.PyQt.QtCore import QStandardPaths, QUrl, pyqtSignal
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import QStandardPaths, pyqtSignal
 from qgis.PyQt.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from ..bindings import current_project, present
@@ -23,6 +22,7 @@ from ..processing.surveys import GENERAL, RECORDS, Surveys
 from ..processing.tool import Tool
 from ..project import results
 from .form import Form
+from .presenter import open_outside
 from .settings import in_project, recall, remember
 from .survey_panel import MEMORY, SurveyPanel
 from .survey_questions import ASKED
@@ -140,7 +140,7 @@ class ToolDialog(TaskDialog):
         if not isinstance(result, Problem):
             self.accept()
             if self.opening and result.path.suffix.lower() in OPENED:
-                QDesktopServices.openUrl(QUrl.fromLocalFile(str(result.path)))
+                open_outside(result.path)
 
     def _last_choices(self) -> dict[str, Any]:
         anywhere = {k: v for k, v in recall(self.tool.name).items() if k not in OF_ONE_PROJECT}

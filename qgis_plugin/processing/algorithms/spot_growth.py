@@ -11,8 +11,8 @@ from ..inputs import (
     Number,
     Text,
     Vector,
+    VectorOrExample,
 )
-from ..job import Job
 from ..outputs import Results
 from ..tool import MODELS, Tool
 from .table_inputs import DATES, DECIMAL, STATION, UNITS
@@ -102,11 +102,6 @@ CUTTING = [
 ]
 
 
-class SpotsOrExample(Vector):
-    def arguments(self, job: Job) -> list[str]:
-        return super().arguments(job) or ["--example"]
-
-
 SPOT_GROWTH = Tool(
     name="spotgrowth",
     title="Spot Growth",
@@ -119,7 +114,7 @@ SPOT_GROWTH = Tool(
     ),
     command=["spot-growth"],
     inputs=[
-        SpotsOrExample("SPOTS", "Spots", flag=POSITIONAL, optional=True, help=SPOTS),
+        VectorOrExample("SPOTS", "Spots", flag=POSITIONAL, optional=True, help=SPOTS),
         Integer("DAYS", "Days ahead", default=90, minimum=1, maximum=366),
         *CUTTING,
         WEATHER,

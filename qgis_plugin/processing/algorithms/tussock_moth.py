@@ -1,21 +1,23 @@
 """Tussock Moth: `markovgis tussock-moth`."""
 
-from __future__ import annotations
-
 from functools import partial
 
-from ..inputs import ADVANCED, POSITIONAL, Boolean, Choice, Integer, Number, Text, Vector
-from ..job import Job
+from ..inputs import (
+    ADVANCED,
+    POSITIONAL,
+    Boolean,
+    Choice,
+    Integer,
+    Number,
+    Text,
+    Vector,
+    VectorOrExample,
+)
 from ..outputs import Results
 from ..tool import MODELS, Tool
 from .table_inputs import DECIMAL, ENCODING, SHEET
 
 _timing = partial(Integer, default=2, minimum=1, only_if=lambda job: job.given("KILL"))
-
-
-class Classes(Vector):
-    def arguments(self, job: Job) -> list[str]:
-        return super().arguments(job) or ["--example"]
 
 
 TUSSOCK_MOTH = Tool(
@@ -31,7 +33,7 @@ TUSSOCK_MOTH = Tool(
     ),
     command=["tussock-moth"],
     inputs=[
-        Classes(
+        VectorOrExample(
             "CLASSES",
             "Tree classes",
             flag=POSITIONAL,
